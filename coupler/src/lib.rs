@@ -1,0 +1,1 @@
+//! Keeps the participants of a case in step

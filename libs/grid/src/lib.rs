@@ -1,0 +1,1 @@
+//! The block grid and the surfaces immersed in it

@@ -1,0 +1,21 @@
+//! What users write, turned into checked SI values: text decoding, units, expressions,
+//! parameters, and errors that point at the line.
+
+mod document;
+mod error;
+mod expression;
+mod parameters;
+mod text;
+mod units;
+mod values;
+
+pub use document::{At, Document};
+pub use error::{Error, ErrorKind, Place, Result, suggest};
+pub use expression::Expression;
+pub use parameters::{Parameter, Parameters};
+pub use text::decode;
+pub use units::Dimension;
+pub use values::{
+    Acceleration, Angle, Count, Density, Force, Formula, Length, Measure, Name, Number, Positive,
+    Pressure, Rate, SpecificHeat, Speed, Temperature, Time, Unit, si,
+};

@@ -1,0 +1,197 @@
+//! VTK's XML formats with raw appended data, and the `.pvd` index that makes them a time series.
+//!
+//! Arrays are iterators, so that a frame needs no second copy of a solver's fields.
+
+use std::io::{self, Write};
+
+use rensei_input::Result;
+
+use crate::Folder;
+
+type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<usize> + 'a>;
+
+/// A named array of a dataset.
+pub struct Array<'a> {
+    name: &'static str,
+    kind: &'static str,
+    components: usize,
+    /// Bytes per point or cell.
+    width: usize,
+    write: Writer<'a>,
+}
+
+impl<'a> Array<'a> {
+    /// One number for each point or cell.
+    pub fn scalars(name: &'static str, values: impl Iterator<Item = f64> + 'a) -> Self {
+        Self::new(name, "Float64", 1, values.map(f64::to_le_bytes))
+    }
+
+    /// `N` numbers for each point or cell.
+    pub fn tuples<const N: usize>(
+        name: &'static str,
+        values: impl Iterator<Item = [f64; N]> + 'a,
+    ) -> Self {
+        Self::new(name, "Float64", N, values.flatten().map(f64::to_le_bytes))
+    }
+
+    /// One byte for each point or cell.
+    pub fn bytes(name: &'static str, values: impl Iterator<Item = u8> + 'a) -> Self {
+        Self::new(name, "UInt8", 1, values.map(|value| [value]))
+    }
+
+    fn indices(name: &'static str, values: impl Iterator<Item = usize> + 'a) -> Self {
+        Self::new(name, "Int64", 1, values.map(|value| (value as i64).to_le_bytes()))
+    }
+
+    fn new<const BYTES: usize>(
+        name: &'static str,
+        kind: &'static str,
+        components: usize,
+        mut values: impl Iterator<Item = [u8; BYTES]> + 'a,
+    ) -> Self {
+        let write = move |out: &mut dyn Write| {
+            values.try_fold(0, |sum, value| out.write_all(&value).map(|()| sum + BYTES))
+        };
+        Self { name, kind, components, width: components * BYTES, write: Box::new(write) }
+    }
+}
+
+/// One frame.
+pub enum Dataset<'a> {
+    /// A box of equal cells, x running fastest.
+    Image {
+        /// The lower corner.
+        origin: [f64; 3],
+        /// The size of a cell.
+        spacing: [f64; 3],
+        /// Cells along each axis.
+        cells: [usize; 3],
+        /// Arrays with a value for each cell.
+        on_cells: Vec<Array<'a>>,
+    },
+    /// An unstructured mesh.
+    Mesh {
+        /// The points.
+        points: &'a [[f64; 3]],
+        /// Each cell's VTK type and points.
+        cells: &'a [(u8, &'a [u32])],
+        /// Arrays with a value for each point.
+        on_points: Vec<Array<'a>>,
+        /// Arrays with a value for each cell.
+        on_cells: Vec<Array<'a>>,
+    },
+}
+
+/// The XML of a file, and the arrays that it has promised.
+#[derive(Default)]
+struct Layout<'a> {
+    xml: String,
+    offset: usize,
+    arrays: Vec<(usize, Writer<'a>)>,
+}
+
+impl<'a> Layout<'a> {
+    fn section(&mut self, tag: &str, arrays: impl IntoIterator<Item = (Array<'a>, usize)>) {
+        self.xml += &format!("<{tag}>\n");
+        for (Array { name, kind, components, width, write }, count) in arrays {
+            let components = if components == 1 {
+                String::new()
+            } else {
+                format!(" NumberOfComponents=\"{components}\"")
+            };
+            self.xml += &format!(
+                "<DataArray type=\"{kind}\" Name=\"{name}\"{components} format=\"appended\" offset=\"{}\"/>\n",
+                self.offset
+            );
+            self.offset += size_of::<u64>() + width * count;
+            self.arrays.push((width * count, write));
+        }
+        self.xml += &format!("</{tag}>\n");
+    }
+}
+
+impl Dataset<'_> {
+    fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let mut layout = Layout::default();
+        let (kind, on_cells, count) = match self {
+            Self::Image {
+                origin: [x, y, z],
+                spacing: [dx, dy, dz],
+                cells: [nx, ny, nz],
+                on_cells,
+            } => {
+                let extent = format!("Extent=\"0 {nx} 0 {ny} 0 {nz}\"");
+                layout.xml = format!(
+                    "<ImageData Whole{extent} Origin=\"{x:?} {y:?} {z:?}\" Spacing=\"{dx:?} {dy:?} {dz:?}\">\n<Piece {extent}>\n"
+                );
+                ("ImageData", on_cells, nx * ny * nz)
+            }
+            Self::Mesh { points, cells, on_points, on_cells } => {
+                let (n, m) = (points.len(), cells.len());
+                layout.xml = format!(
+                    "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{n}\" NumberOfCells=\"{m}\">\n"
+                );
+                layout.section("Points", [(Array::tuples("points", points.iter().copied()), n)]);
+                let corners = cells.iter().flat_map(|cell| cell.1).map(|&point| point as usize);
+                let ends = cells.iter().scan(0, |end, cell| {
+                    *end += cell.1.len();
+                    Some(*end)
+                });
+                let topology = [
+                    (Array::indices("connectivity", corners.clone()), corners.count()),
+                    (Array::indices("offsets", ends), m),
+                    (Array::bytes("types", cells.iter().map(|cell| cell.0)), m),
+                ];
+                layout.section("Cells", topology);
+                layout.section("PointData", on_points.into_iter().map(|array| (array, n)));
+                ("UnstructuredGrid", on_cells, m)
+            }
+        };
+        layout.section("CellData", on_cells.into_iter().map(|array| (array, count)));
+        writeln!(out, "<?xml version=\"1.0\"?>")?;
+        writeln!(
+            out,
+            "<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">"
+        )?;
+        write!(out, "{}</Piece>\n</{kind}>\n<AppendedData encoding=\"raw\">\n_", layout.xml)?;
+        for (length, write) in layout.arrays {
+            out.write_all(&(length as u64).to_le_bytes())?;
+            if write(out)? != length {
+                return Err(io::Error::other("an array does not fit its dataset"));
+            }
+        }
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    }
+}
+
+/// Frames in `<name>/`, listed in `<name>.pvd`.
+#[derive(Debug)]
+pub struct Series {
+    name: &'static str,
+    frames: Vec<(f64, String)>,
+}
+
+impl Series {
+    /// A series without frames.
+    pub fn new(name: &'static str) -> Self {
+        Self { name, frames: Vec::new() }
+    }
+
+    /// Writes a frame and then the index, unless there is a frame for `time` already.
+    pub fn add(&mut self, folder: &Folder, time: f64, dataset: Dataset<'_>) -> Result<()> {
+        if self.frames.last().is_some_and(|last| last.0 == time) {
+            return Ok(());
+        }
+        let extension = if matches!(dataset, Dataset::Image { .. }) { "vti" } else { "vtu" };
+        let file = format!("{}/{:05}.{extension}", self.name, self.frames.len());
+        folder.write(&file, |out| dataset.write(out))?;
+        self.frames.push((time, file));
+        folder.write(&format!("{}.pvd", self.name), |out| {
+            writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>")?;
+            for (time, file) in &self.frames {
+                writeln!(out, "<DataSet timestep=\"{time:?}\" file=\"{file}\"/>")?;
+            }
+            writeln!(out, "</Collection>\n</VTKFile>")
+        })
+    }
+}

@@ -1,0 +1,195 @@
+//! Interfaces, meshes, quantities and fields.
+
+use rensei_input::{Error, Result, suggest};
+use rensei_participant::{
+    Cells, Field, Geometry, Interface, InterfaceMesh, Location, Quantity, Reading, Shape, Space,
+    Timing,
+};
+
+use super::{Twin, pack, unpack};
+use crate::wire;
+
+const SHAPES: [(Shape, wire::Shape); 6] = [
+    (Shape::Line, wire::Shape::Line),
+    (Shape::Triangle, wire::Shape::Triangle),
+    (Shape::Quadrilateral, wire::Shape::Quadrilateral),
+    (Shape::Tetrahedron, wire::Shape::Tetrahedron),
+    (Shape::Wedge, wire::Shape::Wedge),
+    (Shape::Hexahedron, wire::Shape::Hexahedron),
+];
+
+pub(super) fn vector([x, y, z]: [f64; 3]) -> Option<wire::Vector> {
+    Some(wire::Vector { x, y, z })
+}
+
+pub(super) fn components(vector: Option<wire::Vector>) -> [f64; 3] {
+    vector.map_or([0.0; 3], |wire::Vector { x, y, z }| [x, y, z])
+}
+
+impl Twin for Field {
+    type Wire = wire::Field;
+
+    fn to_wire(&self) -> wire::Field {
+        wire::Field {
+            interface: self.interface.clone(),
+            quantity: self.quantity.clone(),
+            values: pack(&self.values, f64::to_le_bytes),
+            end_values: Vec::new(),
+        }
+    }
+
+    fn from_wire(wire: wire::Field) -> Result<Self> {
+        let values = unpack(&wire.quantity, &wire.values, f64::from_le_bytes)?;
+        Ok(Self { interface: wire.interface, quantity: wire.quantity, values })
+    }
+}
+
+impl Twin for Cells {
+    type Wire = wire::Cells;
+
+    fn to_wire(&self) -> wire::Cells {
+        let shape = SHAPES.iter().find(|pair| pair.0 == self.shape).map_or(0, |pair| pair.1.into());
+        wire::Cells { shape, points: pack(&self.points, u32::to_le_bytes) }
+    }
+
+    fn from_wire(wire: wire::Cells) -> Result<Self> {
+        let pair = SHAPES.iter().find(|pair| pair.1 == wire.shape());
+        let shape = pair.ok_or_else(|| Error::run("a group of cells has no shape"))?.0;
+        Ok(Self { shape, points: unpack("cells", &wire.points, u32::from_le_bytes)? })
+    }
+}
+
+impl Twin for InterfaceMesh {
+    type Wire = wire::Mesh;
+
+    fn to_wire(&self) -> wire::Mesh {
+        let points = pack(self.points.as_flattened(), f64::to_le_bytes);
+        wire::Mesh { points, cells: self.cells.to_wire(), two_sided: self.two_sided }
+    }
+
+    fn from_wire(wire: wire::Mesh) -> Result<Self> {
+        let coordinates = unpack("points", &wire.points, f64::from_le_bytes)?;
+        let (points, []) = coordinates.as_chunks() else {
+            return Err(Error::run("each point of a mesh needs x, y and z"));
+        };
+        let mesh = Self {
+            points: points.to_vec(),
+            cells: Twin::from_wire(wire.cells)?,
+            two_sided: wire.two_sided,
+        };
+        mesh.fault()
+            .map_or(Ok(mesh), |fault| Err(Error::run(format!("the mesh cannot be used: {fault}"))))
+    }
+}
+
+impl Twin for Quantity {
+    type Wire = wire::Quantity;
+
+    fn to_wire(&self) -> wire::Quantity {
+        let location = match self.location {
+            Location::Points => wire::Location::Points,
+            Location::Cells => wire::Location::Cells,
+        };
+        let timing = match self.timing {
+            Timing::State => wire::Timing::State,
+            Timing::Load => wire::Timing::Load,
+        };
+        wire::Quantity {
+            name: self.name.to_string(),
+            required: false,
+            location: location.into(),
+            components: self.components as u32,
+            timing: timing.into(),
+        }
+    }
+
+    fn from_wire(wire: wire::Quantity) -> Result<Self> {
+        let standard = Self::standard().find(|standard| standard.name == wire.name);
+        let standard = || {
+            standard.as_ref().ok_or_else(|| {
+                let nearest = suggest(&wire.name, Self::standard().map(|standard| standard.name));
+                Error::run(format!(
+                    "`{}` is no standard quantity, and lacks a location, components or timing",
+                    wire.name
+                ))
+                .help(nearest)
+            })
+        };
+        let location = match wire.location() {
+            wire::Location::Points => Location::Points,
+            wire::Location::Cells => Location::Cells,
+            wire::Location::Unspecified => standard()?.location,
+        };
+        let timing = match wire.timing() {
+            wire::Timing::State => Timing::State,
+            wire::Timing::Load => Timing::Load,
+            wire::Timing::Unspecified => standard()?.timing,
+        };
+        let components =
+            if wire.components == 0 { standard()?.components } else { wire.components as usize };
+        Ok(Self { name: wire.name.into(), location, components, timing })
+    }
+}
+
+impl Twin for Reading {
+    type Wire = wire::Quantity;
+
+    fn to_wire(&self) -> wire::Quantity {
+        wire::Quantity { required: self.required, ..self.quantity.to_wire() }
+    }
+
+    fn from_wire(wire: wire::Quantity) -> Result<Self> {
+        Ok(Self { required: wire.required, quantity: Twin::from_wire(wire)? })
+    }
+}
+
+impl Twin for Interface {
+    type Wire = wire::Interface;
+
+    fn to_wire(&self) -> wire::Interface {
+        let geometry = match &self.geometry {
+            Geometry::Mesh(mesh) => wire::interface::Geometry::Mesh(mesh.to_wire()),
+            Geometry::Adopt(space) => wire::interface::Geometry::Adopt(wire::Space {
+                min: vector(space.min),
+                max: vector(space.max),
+                dimensions: space.dimensions as u32,
+            }),
+            Geometry::Port => wire::interface::Geometry::Port(wire::Port {}),
+        };
+        wire::Interface {
+            name: self.name.clone(),
+            geometry: Some(geometry),
+            writes: self.writes.to_wire(),
+            reads: self.reads.to_wire(),
+        }
+    }
+
+    fn from_wire(wire: wire::Interface) -> Result<Self> {
+        let named = |error: Error| error.within(format_args!("interface `{}`", wire.name));
+        let geometry = match wire.geometry {
+            Some(wire::interface::Geometry::Mesh(mesh)) => {
+                Twin::from_wire(mesh).map(Geometry::Mesh)
+            }
+            Some(wire::interface::Geometry::Adopt(wire::Space {
+                min,
+                max,
+                dimensions: dimensions @ 1..=3,
+            })) => Ok(Geometry::Adopt(Space {
+                min: components(min),
+                max: components(max),
+                dimensions: dimensions as usize,
+            })),
+            Some(wire::interface::Geometry::Adopt(_)) => {
+                Err(Error::run("a space has 1, 2 or 3 dimensions"))
+            }
+            Some(wire::interface::Geometry::Port(_)) => Ok(Geometry::Port),
+            None => Err(Error::run("it has no geometry")),
+        };
+        Ok(Self {
+            geometry: geometry.map_err(named)?,
+            writes: Twin::from_wire(wire.writes).map_err(named)?,
+            reads: Twin::from_wire(wire.reads).map_err(named)?,
+            name: wire.name,
+        })
+    }
+}

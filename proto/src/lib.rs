@@ -1,0 +1,23 @@
+//! The contract over gRPC: [`serve`] offers a participant, and [`connect`] presents a remote one
+//! as a participant. No other crate knows tonic, prost or tokio.
+
+mod address;
+mod client;
+mod convert;
+mod pieces;
+mod server;
+mod session;
+
+pub use address::Address;
+pub use client::{Attempt, Dialling, connect};
+pub use server::{Service, serve};
+
+/// The version of the contract.
+const PROTOCOL: u32 = 1;
+
+#[allow(unreachable_pub, clippy::all, clippy::pedantic, reason = "generated code")]
+mod wire {
+    tonic::include_proto!("rensei.v1");
+
+    pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
+}

@@ -1,0 +1,99 @@
+//! Large messages, cut into pieces and joined again.
+
+use prost::Message;
+use rensei_input::{Error, Result};
+
+use crate::wire::{Piece, Reply, Request, reply, request};
+
+/// Frames of this size move fastest, and stay far below any server's limit.
+pub(crate) const PIECE_BYTES: usize = 1 << 20;
+/// The largest message that we take, whole or joined.
+pub(crate) const LARGEST_MESSAGE: usize = i32::MAX as usize;
+
+/// A request or a reply.
+pub(crate) trait Envelope: Message + Default {
+    fn from_piece(piece: Piece) -> Self;
+    fn as_piece(&self) -> Option<&Piece>;
+}
+
+macro_rules! envelope {
+    ($message:ident, $module:ident) => {
+        impl Envelope for $message {
+            fn from_piece(piece: Piece) -> Self {
+                Self { kind: Some($module::Kind::Piece(piece)) }
+            }
+
+            fn as_piece(&self) -> Option<&Piece> {
+                match &self.kind {
+                    Some($module::Kind::Piece(piece)) => Some(piece),
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+envelope!(Request, request);
+envelope!(Reply, reply);
+
+/// The message itself if it has at most `size` bytes, or else its pieces.
+pub(crate) fn cut<M: Envelope>(message: M, size: usize) -> Vec<M> {
+    if message.encoded_len() <= size {
+        return vec![message];
+    }
+    let bytes = message.encode_to_vec();
+    drop(message);
+    let last = bytes.len().div_ceil(size) - 1;
+    let piece = |(index, data): (usize, &[u8])| {
+        M::from_piece(Piece { data: data.to_vec(), last: index == last })
+    };
+    bytes.chunks(size).enumerate().map(piece).collect()
+}
+
+/// Collects pieces until they make a message.
+#[derive(Default)]
+pub(crate) struct Joiner(Vec<u8>);
+
+impl Joiner {
+    /// The whole message, once `arrival` completes one.
+    pub(crate) fn add<M: Envelope>(&mut self, arrival: M) -> Result<Option<M>> {
+        let Some(piece) = arrival.as_piece() else {
+            return if self.0.is_empty() {
+                Ok(Some(arrival))
+            } else {
+                Err(Error::run("a message lacks its last piece"))
+            };
+        };
+        if self.0.len() + piece.data.len() > LARGEST_MESSAGE {
+            return Err(Error::run("a message or file is larger than 2 GiB"));
+        }
+        self.0.extend_from_slice(&piece.data);
+        if !piece.last {
+            return Ok(None);
+        }
+        let whole = M::decode(std::mem::take(&mut self.0).as_slice());
+        whole
+            .map(Some)
+            .map_err(|cause| Error::run(format!("pieces do not join into a message: {cause}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::File;
+
+    #[test]
+    fn a_message_survives_every_size_of_piece() {
+        let file = File { name: "a.msh".into(), data: (0..=255).collect(), failure: None };
+        let message = Request { kind: Some(request::Kind::File(file)) };
+        for size in 1..300 {
+            let mut joiner = Joiner::default();
+            let joined: Vec<_> = cut(message.clone(), size)
+                .into_iter()
+                .filter_map(|piece| joiner.add(piece).unwrap())
+                .collect();
+            assert_eq!(joined, std::slice::from_ref(&message));
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Compressible flow with immersed walls
