@@ -1,1 +1,61 @@
-fn main() {}
+//! The `rensei` command: it wires the solvers, the transport and the coupler together.
+
+mod check;
+mod compose;
+mod host;
+mod options;
+mod progress;
+mod run;
+mod serve;
+mod show;
+mod signals;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use rensei_input::{Error, ErrorKind};
+
+/// Runs independent physics solvers as one simulation.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit codes: 0 done, 1 the run or a check failed, 2 bad input or usage."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a case
+    Run(run::Arguments),
+    /// Offer one solver as a gRPC service
+    Serve(serve::Arguments),
+    /// Read a case, match its interfaces and estimate its cost, without stepping
+    Check(check::Arguments),
+    /// Run cases, and print computed against expected
+    Verify(verify::Arguments),
+    /// Print a Compose file for a case
+    Compose(compose::Arguments),
+}
+
+fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    progress::start_logging(matches!(&command, Command::Serve(arguments) if arguments.quiet));
+    let result = match command {
+        Command::Run(arguments) => Ok(run::run(&arguments)),
+        Command::Serve(arguments) => serve::serve(arguments).map(|()| ExitCode::SUCCESS),
+        Command::Check(arguments) => check::check(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Verify(arguments) => verify::verify(&arguments),
+        Command::Compose(arguments) => compose::compose(&arguments).map(|()| ExitCode::SUCCESS),
+    };
+    result.unwrap_or_else(|error| fail(&error))
+}
+
+/// Shows an error, and gives its exit code.
+fn fail(error: &Error) -> ExitCode {
+    tracing::error!("{error}");
+    ExitCode::from(if error.kind == ErrorKind::Input { 2 } else { 1 })
+}

@@ -1,1 +1,7 @@
-//! The block grid and the surfaces immersed in it
+//! A Cartesian grid cut into equal blocks, and where its lines cross immersed surfaces.
+
+mod crossings;
+mod grid;
+
+pub use crossings::{Crossing, Line};
+pub use grid::{Block, Cell, Grid};

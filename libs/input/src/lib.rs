@@ -16,6 +16,6 @@ pub use parameters::{Parameter, Parameters};
 pub use text::decode;
 pub use units::Dimension;
 pub use values::{
-    Acceleration, Angle, Count, Density, Force, Formula, Length, Measure, Name, Number, Positive,
-    Pressure, Rate, SpecificHeat, Speed, Temperature, Time, Unit, si,
+    Acceleration, Angle, Count, Density, Force, Formula, Length, Measure, Moment, Name, Number,
+    Positive, Pressure, Rate, SpecificHeat, Speed, Temperature, Time, Unit, si,
 };

@@ -8,7 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, Visitor};
 
 use crate::document::{self, fail};
 use crate::units::{self, Dimension};
-use crate::{Error, Expression, Parameters, Result};
+use crate::{At, Error, Expression, Parameters, Result};
 
 /// Reads a number or an expression and converts it inside the visitor, where TOML still knows
 /// which item of a list is at fault.
@@ -99,6 +99,8 @@ measures! {
     Density = Dimension::new(1, -3, 0, 0);
     /// Newtons.
     Force = units::FORCE;
+    /// Newton metres.
+    Moment = Dimension::new(1, 2, -2, 0);
     /// Pascals.
     Pressure = units::PRESSURE;
     /// Kelvin.
@@ -173,6 +175,14 @@ impl Unit {
         let text = if text.is_empty() { "1" } else { text };
         let constant = Expression::parse(text, &Parameters::default())?.to_constant()?;
         Ok(Self { size: constant.value, dimension: constant.dimension.unwrap_or_default() })
+    }
+
+    /// The metres in a `length_unit`.
+    pub fn of_length(text: &At<String>) -> Result<f64> {
+        match Self::parse(text).map_err(|error| error.at(text.place()))? {
+            Self { size, dimension } if dimension == Length::DIMENSION && size > 0.0 => Ok(size),
+            _ => Err(text.error("this is not a unit of length").help("write \"mm\", say")),
+        }
     }
 }
 

@@ -1,1 +1,20 @@
-//! Compressible flow with immersed walls
+//! Inviscid compressible flow of an ideal gas in one to three dimensions, with immersed walls.
+//!
+//! Finite volumes on a Cartesian block grid: fifth-order WENO-Z, HLLC, and third-order SSP
+//! Runge-Kutta.
+
+mod boundary;
+mod gas;
+mod initial;
+mod kernel;
+mod model;
+mod output;
+mod participant;
+mod probes;
+mod settings;
+mod shape;
+mod solver;
+mod state;
+mod walls;
+
+pub use participant::Fluid;

@@ -1,0 +1,219 @@
+//! `case.toml`: who takes part, what is coupled, and for how long.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use rensei_input::{At, Count, Document, Error, Name, Parameters, Positive, Result, Time, decode};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::checks::CheckSettings;
+use crate::clock::WindowRule;
+use crate::files;
+
+/// A case, read and checked as far as that needs no solver.
+#[derive(Debug)]
+pub struct Case {
+    /// The name of its folder, or of its file if that is not `case.toml`.
+    pub name: String,
+    /// The case file.
+    pub file: PathBuf,
+    pub(crate) folder: PathBuf,
+    pub(crate) parameters: Parameters,
+    /// Whether any parameter was overridden, so that the checks no longer apply.
+    pub(crate) is_varied: bool,
+    pub(crate) settings: CaseSettings,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CaseSettings {
+    /// What the case is about.
+    pub title: Option<String>,
+    #[serde(rename = "parameters")]
+    _parameters: Option<IgnoredAny>,
+    /// Files and folders outside the case's own that a remote solver may be sent.
+    #[serde(default)]
+    pub files: Vec<At<String>>,
+    pub time: At<TimeSettings>,
+    pub participants: IndexMap<Name, At<ParticipantSettings>>,
+    #[serde(default)]
+    pub couplings: Vec<CouplingSettings>,
+    #[serde(default)]
+    pub scheme: SchemeSettings,
+    #[serde(default)]
+    pub checks: Vec<At<CheckSettings>>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TimeSettings {
+    /// The end time. The run starts at 0.
+    pub end: Option<Positive<Time>>,
+    /// Ends the run after this many windows, if that comes first.
+    pub windows: Option<Count>,
+    /// `"auto"` (the default), `"step"`, or a fixed length.
+    pub window: Option<At<WindowRule>>,
+}
+
+/// Who a participant is.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ParticipantSettings {
+    /// One of the built-in solvers.
+    pub solver: Option<At<String>>,
+    /// A program and its arguments, started in the case's folder.
+    pub command: Option<At<Vec<String>>>,
+    /// Where it is listening already.
+    pub address: Option<At<String>>,
+    /// The container image that runs it under Compose.
+    pub image: Option<String>,
+    /// Its settings file.
+    pub(crate) settings: Option<At<String>>,
+    /// How long it may take to appear. Default: 30 s.
+    pub(crate) wait: Option<Positive<Time>>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CouplingSettings {
+    /// Two interfaces, each as `participant.interface`.
+    pub between: At<Vec<At<String>>>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct SchemeSettings {
+    #[serde(default)]
+    pub kind: SchemeKind,
+    /// Whether all cross each window at the same time, instead of one after another.
+    #[serde(default)]
+    pub parallel: bool,
+    /// Who goes first in a serial scheme. Default: those who read states, such as a displacement.
+    pub order: Option<At<Vec<At<String>>>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SchemeKind {
+    /// One exchange per window.
+    #[default]
+    Loose,
+}
+
+impl Case {
+    /// Reads the case at `path`, a case file or its folder, with some parameters overridden.
+    pub fn load(path: &Path, overrides: &[(String, String)]) -> Result<Self> {
+        let file = if path.is_dir() { path.join("case.toml") } else { path.to_owned() };
+        let content = files::read(&file).map_err(|error| {
+            error.help("a case is a folder with a `case.toml`, or that file itself")
+        })?;
+        let document = Document::new(&file.to_string_lossy(), &decode(&content));
+        let mut parameters = document.parameters()?;
+        for (name, text) in overrides {
+            parameters
+                .set(name, text)
+                .map_err(|error| error.within(format_args!("in `--set {name}={text}`")))?;
+        }
+        let settings: CaseSettings = document.read(&parameters)?;
+        if settings.participants.is_empty() {
+            return Err(Error::input("the case has no participants").at(document.place()));
+        }
+        settings.check()?;
+
+        let folder = file.parent().unwrap_or(Path::new("")).to_owned();
+        let name = match file.file_stem() {
+            Some(stem) if stem != "case" => Some(stem.to_owned()),
+            _ => folder
+                .join(".")
+                .canonicalize()
+                .ok()
+                .and_then(|folder| Some(folder.file_name()?.to_owned())),
+        };
+        let name = name.map_or("case".to_owned(), |name| name.to_string_lossy().into_owned());
+        Ok(Self { name, file, folder, parameters, is_varied: !overrides.is_empty(), settings })
+    }
+
+    /// Its title, or else its name.
+    pub fn title(&self) -> &str {
+        self.settings.title.as_deref().unwrap_or(&self.name)
+    }
+
+    /// Its participants, in the order written.
+    pub fn participants(&self) -> impl Iterator<Item = (&Name, &At<ParticipantSettings>)> {
+        self.settings.participants.iter()
+    }
+
+    /// Whether it has any checks.
+    pub fn has_checks(&self) -> bool {
+        !self.settings.checks.is_empty()
+    }
+
+    /// What it names outside its folder: settings, listed `files`, and files in parameters.
+    pub fn outside_files(&self) -> Vec<String> {
+        let settings = self
+            .settings
+            .participants
+            .values()
+            .filter_map(|participant| participant.settings.as_ref());
+        let named = self
+            .parameters
+            .list()
+            .into_iter()
+            .map(|parameter| parameter.text)
+            .filter(|text| self.folder.join(text).is_file());
+        let mut names: Vec<String> = settings
+            .chain(&self.settings.files)
+            .map(|name| name.to_string())
+            .chain(named)
+            .collect();
+        names.retain(|name| Path::new(name).is_absolute() || name.starts_with("../"));
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The place of the participant `name` in the case.
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        let names = self.settings.participants.keys();
+        names
+            .clone()
+            .position(|known| **known == *name)
+            .ok_or_else(|| Error::unknown("participant", name, names))
+    }
+}
+
+impl CaseSettings {
+    fn check(&self) -> Result<()> {
+        if self.time.end.is_none() && self.time.windows.is_none() {
+            return Err(self
+                .time
+                .error("the run has no end")
+                .help("give `end`, a time, or `windows`, a count"));
+        }
+        if let (Some(order), true) = (&self.scheme.order, self.scheme.parallel) {
+            return Err(order.error("a parallel scheme has no order"));
+        }
+        for (name, participant) in &self.participants {
+            let ways = [
+                participant.solver.is_some(),
+                participant.command.is_some(),
+                participant.address.is_some(),
+            ];
+            match ways.iter().filter(|&&given| given).count() {
+                0 if participant.image.is_none() => {
+                    return Err(participant
+                        .error(format!("nothing says who `{name}` is"))
+                        .help("give `solver`, `command`, `address` or `image`"));
+                }
+                0 | 1 => {}
+                _ => {
+                    return Err(participant.error(format!(
+                        "`{name}` may have only one of `solver`, `command` and `address`"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,250 @@
+//! `[[checks]]`: results against what is expected of them.
+
+use rensei_input::{At, Dimension, Error, Expression, Measure, Result, Time, Unit};
+use rensei_participant::Probe;
+use serde::{Deserialize, Serialize};
+
+use crate::member::Member;
+use crate::statistics::{Statistic, clip};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CheckSettings {
+    /// A probe, as `name` or `participant.name`.
+    probe: Option<At<String>>,
+    /// Or a line, and one of its fields.
+    line: Option<At<String>>,
+    field: Option<At<String>>,
+    statistic: Statistic,
+    /// The times between which a probe counts. Default: the whole run.
+    from: Option<Time>,
+    to: Option<Time>,
+    /// The expected value; for `mean_error` and `max_error`, a formula in `t` or in `x`, `y`, `z`.
+    expect: Option<At<Expression>>,
+    /// In place of `expect`, for those two: another probe of the same participant.
+    against: Option<At<String>>,
+    /// The tolerance: a value, or a percentage of what is expected.
+    within: At<Expression>,
+    /// Where the expected value comes from.
+    source: Option<String>,
+}
+
+/// The result of one check, in SI.
+#[derive(Clone, Debug, Serialize)]
+pub struct Verdict {
+    /// The probe, or the line and field.
+    pub probe: String,
+    /// What was taken of it.
+    pub statistic: String,
+    /// The result, unless the curve has no such thing.
+    pub computed: Option<f64>,
+    /// What it should be.
+    pub expected: f64,
+    /// How far off it may be.
+    pub within: f64,
+    /// The unit of those three.
+    pub unit: String,
+    /// Whether it is near enough.
+    pub passed: bool,
+    /// Where the expected value comes from.
+    pub source: Option<String>,
+}
+
+/// A check, tied to the column that it watches.
+pub(crate) struct Check<'a> {
+    settings: &'a CheckSettings,
+    member: usize,
+    /// The name of the line, if it watches one.
+    line: Option<String>,
+    column: usize,
+    against: Option<usize>,
+    unit: String,
+    /// The value so far, and the expected one, over time or distance.
+    curve: Vec<(f64, f64)>,
+    expected: Vec<(f64, f64)>,
+}
+
+impl<'a> Check<'a> {
+    pub(crate) fn new(settings: &'a At<CheckSettings>, members: &[Member]) -> Result<Self> {
+        let column_of = |sort: &str, name: &At<String>, probes: &[Probe]| {
+            let unknown = || {
+                Error::unknown(sort, name, probes.iter().map(|probe| &probe.name)).at(name.place())
+            };
+            probes.iter().position(|probe| probe.name == **name).ok_or_else(unknown)
+        };
+        let is_whole =
+            settings.from.is_none() && settings.to.is_none() && settings.against.is_none();
+        let (member, line, column, probe) = match (&settings.probe, &settings.line, &settings.field) {
+            (Some(name), None, None) => {
+                let (member, column) = find("probe", name, members, |member| member.declaration.probes.iter().map(|probe| &*probe.name).collect())?;
+                (member, None, column, &members[member].declaration.probes[column])
+            }
+            (None, Some(name), Some(field)) if is_whole => {
+                let (member, line) = find("line", name, members, |member| member.declaration.lines.iter().map(|line| &*line.name).collect())?;
+                let line = &members[member].declaration.lines[line];
+                let column = column_of("field", field, &line.fields)?;
+                (member, Some(line.name.clone()), column, &line.fields[column])
+            }
+            _ => return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to` and `against`")),
+        };
+        let unit = match settings.statistic {
+            Statistic::Period => {
+                if line.is_some() {
+                    "m"
+                } else {
+                    "s"
+                }
+            }
+            Statistic::Drift => "",
+            _ => &probe.unit,
+        };
+        let dimension = Unit::parse(unit).map(|unit| unit.dimension).ok();
+        let require = |value: &At<Expression>| {
+            dimension
+                .map_or(Ok(()), |wanted: Dimension| value.require(wanted))
+                .map_err(|error| error.at(value.place()))
+        };
+        let constant =
+            |value: &At<Expression>| value.constant().map_err(|error| error.at(value.place()));
+
+        let against = match (
+            &settings.expect,
+            &settings.against,
+            settings.statistic.compares_curves(),
+        ) {
+            (Some(expect), None, true)
+                if line.is_some() && expect.varies_in_time()
+                    || line.is_none() && expect.varies_in_space() =>
+            {
+                return Err(expect.error("a probe is compared with a formula in `t`, and a line with one in `x`, `y` and `z`"));
+            }
+            (Some(expect), None, true) => require(expect).map(|()| None)?,
+            (Some(expect), None, false) => require(expect).and(constant(expect)).map(|_| None)?,
+            (None, Some(other), true) => {
+                Some(column_of("probe", other, &members[member].declaration.probes)?)
+            }
+            (None, None, _) if settings.statistic == Statistic::Drift => None,
+            _ => {
+                return Err(settings.error(
+                    "a check needs `expect` or, with `mean_error` or `max_error`, `against`",
+                ));
+            }
+        };
+        if !settings.within.is_ratio() {
+            require(&settings.within)?;
+        }
+        if constant(&settings.within)? < 0.0 {
+            return Err(settings.within.error("a tolerance cannot be negative"));
+        }
+        Ok(Self {
+            settings,
+            member,
+            line,
+            column,
+            against,
+            unit: unit.to_owned(),
+            curve: Vec::new(),
+            expected: Vec::new(),
+        })
+    }
+
+    /// Notes the probe rows of the members' last replies.
+    pub(crate) fn watch(&mut self, members: &[Member]) {
+        for row in members[self.member].rows().filter(|_| self.line.is_none()) {
+            self.curve.push((row[0], row[1 + self.column]));
+            let formula =
+                || self.settings.expect.as_ref().map_or(0.0, |expect| expect.at([0.0; 3], row[0]));
+            self.expected.push((row[0], self.against.map_or_else(formula, |other| row[1 + other])));
+        }
+    }
+
+    /// The verdict, once the members have written their last output.
+    pub(crate) fn judge(mut self, members: &[Member]) -> Result<Verdict> {
+        let settings = self.settings;
+        if let Some(line) = self.line.take() {
+            self.read_line(&members[self.member].folder.path(&format!("lines/{line}.csv")))?;
+        }
+        let [from, to] = [
+            settings.from.map_or(f64::NEG_INFINITY, Time::si),
+            settings.to.map_or(f64::INFINITY, Time::si),
+        ];
+        let is_covered = settings.to.is_none()
+            || self.curve.last().is_some_and(|last| last.0 >= to * (1.0 - 1e-9));
+        let [mut curve, expected] =
+            [&self.curve, &self.expected].map(|curve| clip(curve, from, to));
+        let (expected, scale) = if settings.statistic.compares_curves() {
+            curve.iter_mut().zip(&expected).for_each(|(sample, expected)| sample.1 -= expected.1);
+            (0.0, Statistic::MaxError.of(&expected).unwrap_or(0.0))
+        } else {
+            let value = settings.expect.as_ref().map_or(Ok(0.0), |expect| expect.constant())?;
+            (value, if settings.statistic == Statistic::Drift { 1.0 } else { value.abs() })
+        };
+        let within =
+            settings.within.constant()? * if settings.within.is_ratio() { scale } else { 1.0 };
+        let computed = settings.statistic.of(&curve).filter(|_| is_covered);
+        let names: Vec<&str> = [&settings.probe, &settings.line, &settings.field]
+            .into_iter()
+            .flatten()
+            .map(|name| name.as_str())
+            .collect();
+        Ok(Verdict {
+            probe: names.join("."),
+            statistic: serde_json::json!(settings.statistic)
+                .as_str()
+                .unwrap_or_default()
+                .to_owned(),
+            computed,
+            expected,
+            within,
+            unit: self.unit,
+            passed: computed.is_some_and(|computed| (computed - expected).abs() <= within),
+            source: settings.source.clone(),
+        })
+    }
+
+    fn read_line(&mut self, path: &std::path::Path) -> Result<()> {
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Error::run(format!("cannot check `{}`: {cause}", path.display()))
+        };
+        let mut origin = None;
+        for row in
+            csv::Reader::from_path(path).map_err(|cause| unreadable(&cause))?.into_deserialize()
+        {
+            let row: Vec<f64> = row.map_err(|cause| unreadable(&cause))?;
+            let (Some(&point), Some(&value)) = (row.first_chunk::<3>(), row.get(3 + self.column))
+            else {
+                return Err(unreadable(&"a column is missing"));
+            };
+            let origin: &[f64; 3] = origin.get_or_insert(point);
+            let distance =
+                (0..3).map(|axis| (point[axis] - origin[axis]).powi(2)).sum::<f64>().sqrt();
+            self.curve.push((distance, value));
+            self.expected.push((
+                distance,
+                self.settings.expect.as_ref().map_or(0.0, |expect| expect.at(point, 0.0)),
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The member that has `name` among its `names`, and its place there.
+fn find(
+    sort: &str,
+    name: &At<String>,
+    members: &[Member],
+    names: impl Fn(&Member) -> Vec<&str>,
+) -> Result<(usize, usize)> {
+    let mut found = Vec::new();
+    for (index, member) in members.iter().enumerate() {
+        let matches = |own: &&str| *own == **name || format!("{}.{own}", member.name) == **name;
+        found.extend(names(member).iter().position(matches).map(|place| (index, place)));
+    }
+    match found[..] {
+        [only] => Ok(only),
+        [] => Err(Error::unknown(sort, name, members.iter().flat_map(&names)).at(name.place())),
+        [(first, _), ..] => Err(name
+            .error(format!("several participants have this {sort}"))
+            .help(format!("write `{}.{}`", members[first].name, **name))),
+    }
+}

@@ -1,0 +1,85 @@
+//! `summary.json`: how a run ended.
+
+use indexmap::IndexMap;
+use rensei_input::{Error, Result};
+use rensei_output::Folder;
+use rensei_participant::{Status, Totals};
+use serde::{Deserialize, Serialize};
+
+use crate::{Account, Verdict};
+
+const FILE: &str = "summary.json";
+
+/// The account of a run.
+#[derive(Debug, Serialize)]
+pub struct Summary {
+    /// The version of this file's format.
+    pub(crate) format: u32,
+    pub(crate) title: String,
+    /// How the run ended.
+    pub status: Status,
+    /// Why, unless it was completed.
+    #[serde(serialize_with = "as_text")]
+    pub error: Option<Error>,
+    /// The time that it reached.
+    pub end_time: f64,
+    /// The windows that everyone crossed.
+    pub windows: u64,
+    pub(crate) mean_iterations: f64,
+    /// How long it took.
+    pub wall_seconds: f64,
+    pub(crate) parameters: IndexMap<String, String>,
+    /// An account for each coupling.
+    pub ledger: Vec<Account>,
+    /// The verdicts, if the checks applied.
+    pub checks: Vec<Verdict>,
+    pub(crate) participants: IndexMap<String, Effort>,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Effort {
+    solver: String,
+    solve_seconds: f64,
+    updates: u64,
+    metrics: IndexMap<String, f64>,
+    warnings: Vec<String>,
+}
+
+impl Effort {
+    pub(crate) fn new(solver: &str, early_warnings: &[String], totals: Totals) -> Self {
+        Self {
+            solver: solver.to_owned(),
+            solve_seconds: totals.solve_seconds,
+            updates: totals.updates,
+            metrics: totals.metrics.into_iter().collect(),
+            warnings: [early_warnings, &totals.warnings].concat(),
+        }
+    }
+}
+
+fn as_text<S: serde::Serializer>(error: &Option<Error>, serializer: S) -> Result<S::Ok, S::Error> {
+    error.as_ref().map(Error::to_string).serialize(serializer)
+}
+
+impl Summary {
+    pub(crate) const FORMAT: u32 = 1;
+
+    pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
+        folder.write(FILE, |out| {
+            serde_json::to_writer_pretty(&mut *out, self)?;
+            writeln!(out)
+        })
+    }
+
+    /// Whether `folder` holds a run that was interrupted, or killed before it could say so.
+    pub(crate) fn is_unfinished(folder: &Folder) -> bool {
+        #[derive(Deserialize)]
+        struct Ending {
+            status: Status,
+        }
+        let ending = std::fs::read(folder.path(FILE))
+            .ok()
+            .and_then(|text| serde_json::from_slice::<Ending>(&text).ok());
+        folder.is_used() && ending.is_none_or(|ending| ending.status == Status::Interrupted)
+    }
+}

@@ -1,0 +1,47 @@
+//! The HLLC flux (Toro, Spruce and Speares 1994) with Davis's wave speeds, without branches.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{Lanes, States, reciprocal, sound_speed, total_energy};
+use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
+
+/// The flux between two states, and the pressure at their contact.
+#[inline(always)]
+pub(super) fn flux<S: Simd, const N: usize>(
+    gamma: f64,
+    left: &States<S, N>,
+    right: &States<S, N>,
+) -> (States<S, N>, Lanes<S>) {
+    let (ul, ur) = (left[VELOCITY], right[VELOCITY]);
+    let (cl, cr) = (sound_speed(gamma, left), sound_speed(gamma, right));
+    let (slowest, fastest) = ((ul - cl).min(ur - cr), (ul + cl).max(ur + cr));
+    let (ml, mr) = (left[DENSITY] * (slowest - ul), right[DENSITY] * (fastest - ur));
+    // Written as a departure from the mean, so that a uniform flow is kept to the bit.
+    let contact = (ul + ur) * 0.5
+        + ((ml + mr) * 0.5).mul_add(ul - ur, right[PRESSURE] - left[PRESSURE]) / (ml - mr);
+
+    let is_left = contact.simd_ge(0.0);
+    let mut upwind = *left;
+    for variable in 0..N {
+        upwind[variable] = is_left.select(left[variable], right[variable]);
+    }
+    let (density, pressure, speed) = (upwind[DENSITY], upwind[PRESSURE], upwind[VELOCITY]);
+    let energy = total_energy(gamma, &upwind);
+    let jump = contact - speed;
+    let squeeze = jump * reciprocal(is_left.select(slowest, fastest) - contact);
+    let star_pressure = is_left.select(ml, mr).mul_add(jump, pressure);
+    // The outer wave's speed if it runs upstream across the face, and else zero.
+    let crossing = is_left.select(slowest.min(0.0), fastest.max(0.0));
+
+    let (compressed, mut flux) = (density * squeeze, upwind);
+    let star_density = density + compressed;
+    flux[DENSITY] = crossing.mul_add(compressed, density * speed);
+    flux[VELOCITY] =
+        flux[DENSITY].mul_add(speed, (crossing * star_density).mul_add(jump, pressure));
+    let energy_jump = (energy + pressure).mul_add(squeeze, star_density * contact * jump);
+    flux[ENERGY] = crossing.mul_add(energy_jump, (energy + pressure) * speed);
+    for shear in VELOCITY + 1..N {
+        flux[shear] = flux[DENSITY] * upwind[shear];
+    }
+    (flux, star_pressure)
+}

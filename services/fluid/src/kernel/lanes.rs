@@ -1,0 +1,90 @@
+//! Several cells or faces at once, one in each lane of a vector.
+//!
+//! Everything that touches a vector must be inlined into the function that `dispatch!` calls, or
+//! it is compiled without the processor's vector instructions. Hence `#[inline(always)]`
+//! throughout the kernel, and plain loops in place of closures.
+
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+
+use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
+
+pub(crate) const LANES: usize = 4;
+
+pub(super) type Lanes<S> = f64x4<S>;
+/// `N` variables, in the order of [`crate::gas::Primitive`] or [`crate::gas::Conserved`]. In a
+/// sweep the first velocity is the one along it.
+pub(super) type States<S, const N: usize> = [Lanes<S>; N];
+
+#[inline(always)]
+pub(super) fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> Lanes<S> {
+    Lanes::from_slice(simd, &values[at..at + LANES])
+}
+
+#[inline(always)]
+pub(super) fn store<S: Simd>(lanes: Lanes<S>, values: &mut [f64], at: usize) {
+    lanes.store_slice(&mut values[at..at + LANES]);
+}
+
+/// Loads each variable from `at` places after its start.
+#[inline(always)]
+pub(super) fn load_all<S: Simd, const N: usize>(
+    simd: S,
+    values: &[f64],
+    starts: &[usize; N],
+    at: usize,
+) -> States<S, N> {
+    let mut states = [Lanes::splat(simd, 0.0); N];
+    for variable in 0..N {
+        states[variable] = load(simd, values, starts[variable] + at);
+    }
+    states
+}
+
+#[inline(always)]
+pub(super) fn store_all<S: Simd, const N: usize>(
+    states: &States<S, N>,
+    values: &mut [f64],
+    starts: &[usize; N],
+    at: usize,
+) {
+    for variable in 0..N {
+        store(states[variable], values, starts[variable] + at);
+    }
+}
+
+#[inline(always)]
+pub(super) fn reciprocal<S: Simd>(value: Lanes<S>) -> Lanes<S> {
+    Lanes::splat(value.simd, 1.0) / value
+}
+
+/// The twin of [`crate::gas::Gas::primitive`].
+#[inline(always)]
+pub(super) fn primitive<S: Simd, const N: usize>(
+    gamma: f64,
+    conserved: &States<S, N>,
+) -> States<S, N> {
+    let volume = reciprocal(conserved[DENSITY]);
+    let mut state = *conserved;
+    let mut twice_kinetic = Lanes::splat(volume.simd, 0.0);
+    for axis in VELOCITY..N {
+        state[axis] = conserved[axis] * volume;
+        twice_kinetic += conserved[axis] * state[axis];
+    }
+    state[PRESSURE] = (conserved[ENERGY] - twice_kinetic * 0.5) * (gamma - 1.0);
+    state
+}
+
+#[inline(always)]
+pub(super) fn total_energy<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> Lanes<S> {
+    let mut speed_squared = state[VELOCITY] * state[VELOCITY];
+    for axis in VELOCITY + 1..N {
+        speed_squared = state[axis].mul_add(state[axis], speed_squared);
+    }
+    (state[DENSITY] * 0.5).mul_add(speed_squared, state[PRESSURE] * (1.0 / (gamma - 1.0)))
+}
+
+#[inline(always)]
+pub(super) fn sound_speed<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> Lanes<S> {
+    (state[PRESSURE] * gamma / state[DENSITY]).sqrt()
+}

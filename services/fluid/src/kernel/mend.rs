@@ -1,0 +1,133 @@
+//! The faces whose stencil crosses an immersed wall, done again with ghost states beyond it.
+//!
+//! A ghost is the gas's own state at its mirror image along the grid line, with the wall-normal
+//! part of the relative velocity reversed. The mirror is where the line really meets the wall.
+
+use fearless_simd::prelude::*;
+use rensei_grid::{Block, Cell};
+
+use super::lanes::{LANES, Lanes};
+use super::sweep::Sweep;
+use super::tile::{HALO, Tile, starts};
+use super::{Stage, hllc, limiter, weno};
+use crate::gas::{Primitive, VELOCITY, velocity};
+use crate::settings::BoundaryKind;
+use crate::walls::{Patch, Sighting};
+
+/// Replaces the fluxes at `patches`. A face on a wall has a different flux for each side, so that
+/// goes straight into the cell's `change`.
+#[inline(always)]
+pub(super) fn mend<S: Simd, const N: usize>(
+    simd: S,
+    stage: &Stage<'_>,
+    sweep: Sweep,
+    block: Block,
+    tile: &mut Tile,
+    patches: &mut [Patch],
+    change: &mut [f64],
+) {
+    let axis = sweep.axis;
+    let (in_tile, in_block, order) =
+        (starts::<N>(tile.room, axis), starts::<N>(change.len() / N, axis), starts::<N>(1, axis));
+    for batch in patches.chunks_mut(LANES) {
+        let mut gathered = [[[1.0; LANES]; N]; 2 * HALO];
+        for (lane, patch) in batch.iter().enumerate() {
+            for (cell, state) in stencil::<N>(stage, tile, block, patch).iter().enumerate() {
+                for variable in 0..N {
+                    gathered[cell][variable][lane] = state[order[variable]];
+                }
+            }
+        }
+        let mut cells = [[Lanes::splat(simd, 0.0); N]; 2 * HALO];
+        for cell in 0..2 * HALO {
+            for variable in 0..N {
+                cells[cell][variable] = Lanes::from_slice(simd, &gathered[cell][variable]);
+            }
+        }
+        let [_, left] =
+            weno::edges(sweep.gamma, &[cells[0], cells[1], cells[2], cells[3], cells[4]]);
+        let [right, _] =
+            weno::edges(sweep.gamma, &[cells[1], cells[2], cells[3], cells[4], cells[5]]);
+        let (mut flux, pressure) = hllc::flux(sweep.gamma, &left, &right);
+        if let Some(reach) = sweep.reach {
+            limiter::limit(sweep.gamma, reach, [&cells[2], &cells[3]], &mut flux);
+        }
+
+        for (lane, patch) in batch.iter_mut().enumerate() {
+            let face = tile.place(local(block, patch.cell))
+                + usize::from(patch.is_upper) * tile.strides[axis];
+            let is_on_wall = patch.sighting().is_some();
+            let inward = if patch.is_upper { -sweep.ratio } else { sweep.ratio };
+            for variable in 0..N {
+                tile.fluxes[in_tile[variable] + face] =
+                    if is_on_wall { 0.0 } else { flux[variable][lane] };
+                if is_on_wall {
+                    change[in_block[variable] + patch.place] += inward * flux[variable][lane];
+                }
+            }
+            patch.pressures[stage.number] = pressure[lane].max(0.0);
+        }
+    }
+}
+
+fn local(block: Block, cell: Cell) -> Cell {
+    std::array::from_fn(|axis| cell[axis] - block.first[axis])
+}
+
+/// The six states around a patch's face, as its cell sees them.
+fn stencil<const N: usize>(
+    stage: &Stage<'_>,
+    tile: &Tile,
+    block: Block,
+    patch: &Patch,
+) -> [Primitive; 2 * HALO] {
+    let (axis, place) = (patch.axis, tile.place(local(block, patch.cell)));
+    let (position, count) = (patch.cell[axis] as isize, stage.model.grid.cells[axis] as isize);
+    let reach = patch.walls.map(|wall| wall.map_or(HALO, |wall| wall.cells) as isize);
+    let (lowest, highest) = (-reach[0], reach[1]);
+
+    // The tile's image of the gas in a side of the domain may come from beyond an immersed wall.
+    let gas = |offset: isize| {
+        let index = position + offset;
+        let is_mirrored = !(0..count).contains(&index)
+            && stage.boundaries.0[axis][usize::from(index > 0)].kind == BoundaryKind::Wall;
+        let source = if is_mirrored {
+            (if index < 0 { -1 } else { 2 * count - 1 }) - index - position
+        } else {
+            offset
+        };
+        let mut state = tile.get::<N>(tile.step(place, axis, source.clamp(lowest, highest)));
+        state[VELOCITY + axis] *= if is_mirrored { -1.0 } else { 1.0 };
+        state
+    };
+    std::array::from_fn(|index| {
+        let offset = index as isize - HALO as isize + isize::from(patch.is_upper);
+        let (wall, last, outward) = match patch.walls {
+            [Some(wall), _] if offset < lowest => (wall, lowest, -1),
+            [_, Some(wall)] if offset > highest => (wall, highest, 1),
+            _ => return gas(offset),
+        };
+        ghost(&stage.immersion.sightings[wall.sighting], (offset - last) * outward, |depth| {
+            gas((last - outward * depth).clamp(lowest, highest))
+        })
+    })
+}
+
+/// The state `beyond` cells past the last one before a wall. `gas` gives the states before it, by
+/// their distance from that last cell.
+fn ghost(wall: &Sighting, beyond: isize, gas: impl Fn(isize) -> Primitive) -> Primitive {
+    let image = beyond as f64 - 2.0 * wall.gap;
+    let near = image.max(0.0) as isize;
+    let share = (image - near as f64).max(0.0);
+    let (first, second) = (gas(near), gas(near + 1));
+    let mut state: Primitive = std::array::from_fn(|variable| {
+        first[variable] + share * (second[variable] - first[variable])
+    });
+    // Between the last cell and the wall, the approach speed falls linearly to zero.
+    let remaining = if image < 0.0 { (1.0 - wall.gap) / wall.gap } else { 1.0 };
+    let approach = (velocity(&state) - wall.velocity).dot(&wall.normal);
+    for axis in 0..3 {
+        state[VELOCITY + axis] -= (1.0 + remaining) * approach * wall.normal[axis];
+    }
+    state
+}

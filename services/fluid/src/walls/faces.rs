@@ -1,0 +1,131 @@
+//! The pressure on each cell of a partner's mesh.
+//!
+//! A face takes the mean of the grid lines that meet it. One that is too small to meet any takes
+//! the mean of its neighbours, first of those that face the same way.
+
+use rensei_grid::Grid;
+use rensei_input::{Error, Result};
+use rensei_mesh::{Surface, Vector};
+use rensei_participant::{InterfaceMesh, Shape};
+
+use super::Sighting;
+
+/// The cosine of the largest angle between faces that face the same way.
+const ALIGNED: f64 = 0.7;
+
+#[derive(Clone)]
+pub(crate) struct Faces {
+    /// The face of each triangle, and the first triangle of each face.
+    owners: Vec<usize>,
+    triangles: Vec<usize>,
+    /// The faces that share a point with each.
+    neighbours: Vec<Vec<usize>>,
+    /// For all fronts and then all backs: the weighted sum of pressures, and the sum of weights.
+    sums: Vec<(f64, f64)>,
+    outside_pressure: f64,
+}
+
+impl Faces {
+    /// The faces of `mesh`, and its triangles.
+    pub(super) fn new(
+        mesh: &InterfaceMesh,
+        outside_pressure: f64,
+    ) -> Result<(Self, Vec<[u32; 3]>)> {
+        let (mut owners, mut firsts, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+        let mut at_points = vec![Vec::new(); mesh.points.len()];
+        for (face, (shape, points)) in mesh.each_cell().enumerate() {
+            if !matches!(shape, Shape::Triangle | Shape::Quadrilateral) {
+                return Err(Error::input(format!(
+                    "a wall is made of triangles and quadrilaterals, but its partner's mesh has a {shape:?}"
+                )));
+            }
+            firsts.push(triangles.len());
+            triangles.extend(points[1..].windows(2).map(|pair| [points[0], pair[0], pair[1]]));
+            owners.resize(triangles.len(), face);
+            points.iter().for_each(|&point| at_points[point as usize].push(face));
+        }
+        if triangles.is_empty() {
+            return Err(Error::input("a wall needs faces, but its partner's mesh has only points"));
+        }
+        let neighbours = mesh.each_cell().map(|(_, points)| {
+            let mut faces: Vec<usize> =
+                points.iter().flat_map(|&point| &at_points[point as usize]).copied().collect();
+            faces.sort_unstable();
+            faces.dedup();
+            faces
+        });
+        let sums = vec![(0.0, 0.0); firsts.len() * (1 + usize::from(mesh.two_sided))];
+        Ok((
+            Self {
+                owners,
+                triangles: firsts,
+                neighbours: neighbours.collect(),
+                sums,
+                outside_pressure,
+            },
+            triangles,
+        ))
+    }
+
+    pub(super) fn press(&mut self, sighting: &Sighting, pressure: f64, weight: f64) {
+        let side =
+            self.owners[sighting.triangle] + usize::from(!sighting.is_front) * self.triangles.len();
+        if let Some(sum) = self.sums.get_mut(side) {
+            *sum = (sum.0 + weight * pressure, sum.1 + weight);
+        }
+    }
+
+    /// The mean pressures since the last call. `gas` gives the pressure at a point, for a body so
+    /// small that no grid line meets it.
+    pub(crate) fn take(
+        &mut self,
+        surface: &Surface,
+        grid: &Grid,
+        gas: impl Fn(Vector) -> f64,
+    ) -> Vec<f64> {
+        let count = self.triangles.len();
+        let normals: Vec<Vector> = self
+            .triangles
+            .iter()
+            .map(|&first| surface.area(first).try_normalize(0.0).unwrap_or_default())
+            .collect();
+        let just_off = |side: usize| {
+            let outward = if side < count { 0.01 } else { -0.01 };
+            surface.corners(self.triangles[side % count]).iter().sum::<Vector>() / 3.0
+                + outward * normals[side % count].component_mul(&grid.spacing)
+        };
+        let mut pressures: Vec<Option<f64>> =
+            self.sums.iter().map(|&(sum, weight)| (weight > 0.0).then(|| sum / weight)).collect();
+        self.sums.fill((0.0, 0.0));
+
+        let (mut wanting, outside): (Vec<usize>, Vec<usize>) = (0..pressures.len())
+            .filter(|&side| pressures[side].is_none())
+            .partition(|&side| grid.contains(just_off(side)));
+        for least in [ALIGNED, -2.0] {
+            loop {
+                let borrowed = wanting.iter().filter_map(|&side| {
+                    let (face, layer) = (side % count, side - side % count);
+                    let alike = self.neighbours[face]
+                        .iter()
+                        .filter(|&&other| normals[other].dot(&normals[face]) > least);
+                    let (sum, known) = alike
+                        .filter_map(|&other| pressures[layer + other])
+                        .fold((0.0, 0.0), |(sum, known), value| (sum + value, known + 1.0));
+                    (known > 0.0).then(|| (side, sum / known))
+                });
+                let borrowed: Vec<(usize, f64)> = borrowed.collect();
+                if borrowed.is_empty() {
+                    break;
+                }
+                borrowed.into_iter().for_each(|(side, pressure)| pressures[side] = Some(pressure));
+                wanting.retain(|&side| pressures[side].is_none());
+            }
+        }
+        outside.into_iter().for_each(|side| pressures[side] = Some(self.outside_pressure));
+        pressures
+            .into_iter()
+            .enumerate()
+            .map(|(side, pressure)| pressure.unwrap_or_else(|| gas(just_off(side))))
+            .collect()
+    }
+}

@@ -1,0 +1,271 @@
+//! One wall: its surface, how it moves, and what the gas does to it.
+
+use rensei_grid::Grid;
+use rensei_input::{At, Error, Formula, Length, Place, Result};
+use rensei_mesh::{Bounds, Surface, Vector};
+use rensei_participant::{Files, InterfaceMesh, Window};
+
+use super::Sighting;
+use super::faces::Faces;
+use crate::gas::show;
+use crate::settings::{WallSettings, Wet};
+use crate::shape;
+
+const ATMOSPHERE: f64 = 101_325.0;
+
+#[derive(Clone)]
+enum Motion {
+    Fixed,
+    Formula(At<Vec<Formula<Length>>>),
+    /// The displacements at the window's start and end.
+    Coupled {
+        window: Window,
+        from: Vec<Vector>,
+        to: Vec<Vector>,
+    },
+}
+
+#[derive(Clone)]
+pub(crate) struct Wall {
+    pub name: String,
+    pub place: Place,
+    pub wet: Wet,
+    pub is_closed: bool,
+    /// Where it is in the middle of the current step.
+    pub surface: Surface,
+    /// Each point's velocity in that step, and its way since the middle of the step before.
+    pub velocities: Vec<Vector>,
+    pub shifts: Vec<Vector>,
+    /// The most cells per second that any point crosses.
+    pub rate: f64,
+    /// The mean force of the gas in the last step.
+    pub force: Vector,
+    /// The impulse and the work that the gas has received in this window.
+    pub impulse: Vector,
+    pub work: f64,
+    /// The cells of its partner's mesh, once it has adopted one.
+    pub faces: Option<Faces>,
+    rest: Vec<Vector>,
+    motion: Motion,
+    outside_pressure: f64,
+}
+
+impl Wall {
+    /// The wall as its own settings give it. A coupled one without a shape has no triangles.
+    pub(crate) fn new(
+        name: &str,
+        settings: &At<WallSettings>,
+        grid: &Grid,
+        files: &mut dyn Files,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let is_described = settings.rotate.is_some()
+            || settings.translate.is_some()
+            || settings.wet.is_some()
+            || settings.displacement.is_some();
+        let mut surface = match &settings.shape {
+            Some(shape) => shape::surface(shape, grid, files, warnings)?,
+            None if settings.coupled && !is_described => Surface::default(),
+            None if settings.coupled => return Err(settings.error("a coupled wall takes its place and motion from its partner, so these keys need a `shape` to apply to")),
+            None => return Err(settings.error("a wall needs a `shape`, or `coupled = true`")),
+        };
+        if let Some(pressure) = settings.outside_pressure.as_ref().filter(|_| !settings.coupled) {
+            return Err(pressure.error("only a coupled wall has an `outside_pressure`"));
+        }
+        shape::place(&mut surface, settings.rotate.as_ref(), settings.translate.as_ref(), grid)?;
+        let is_closed = surface.is_closed();
+        let wet = match &settings.wet {
+            Some(wet) if !is_closed && **wet != Wet::Both => {
+                return Err(wet.error("this surface is not closed, so it has no inside or outside"));
+            }
+            Some(wet) => **wet,
+            None if is_closed => Wet::Outside,
+            None => {
+                if matches!(settings.shape.as_deref(), Some(crate::settings::Shape::Stl { .. })) {
+                    warnings.push(format!("the wall `{name}` is not closed, so it is a sheet with gas on both sides; `wet = \"both\"` confirms that"));
+                }
+                Wet::Both
+            }
+        };
+        let motion = match &settings.displacement {
+            Some(formulas) => shape::one_per_axis(formulas, grid.dimensions)
+                .map(|()| Motion::Formula(formulas.clone()))?,
+            None => Motion::Fixed,
+        };
+        let bounds = Bounds::of(&surface.points);
+        if settings.shape.is_some()
+            && settings.displacement.is_none()
+            && !(bounds.min <= grid.max && bounds.max >= grid.min)
+        {
+            return Err(settings
+                .error(format!(
+                    "the wall `{name}` is outside the domain: it goes from {} to {}",
+                    show(bounds.min),
+                    show(bounds.max)
+                ))
+                .help("if its file is in millimetres, set `length_unit = \"mm\"`"));
+        }
+        let still = vec![Vector::zeros(); surface.points.len()];
+        Ok(Self {
+            name: name.to_owned(),
+            place: settings.place(),
+            wet,
+            is_closed,
+            rest: surface.points.clone(),
+            surface,
+            velocities: still.clone(),
+            shifts: still,
+            rate: 0.0,
+            force: Vector::zeros(),
+            impulse: Vector::zeros(),
+            work: 0.0,
+            faces: None,
+            motion,
+            outside_pressure: settings
+                .outside_pressure
+                .as_ref()
+                .map_or(ATMOSPHERE, |pressure| pressure.0),
+        })
+    }
+
+    /// Becomes its partner's mesh, with that mesh's initial displacement and velocity.
+    pub(crate) fn adopt(
+        &mut self,
+        mesh: &InterfaceMesh,
+        displacement: Option<&[f64]>,
+        velocity: Option<&[f64]>,
+    ) -> Result<()> {
+        let (faces, triangles) = Faces::new(mesh, self.outside_pressure)?;
+        self.rest = mesh.points.iter().map(|&point| point.into()).collect();
+        let field = |values: Option<&[f64]>| {
+            values.map_or_else(
+                || vec![Vector::zeros(); mesh.points.len()],
+                |values| vectors(values).collect(),
+            )
+        };
+        self.surface = Surface { points: self.rest.clone(), triangles };
+        (self.wet, self.is_closed) =
+            (if mesh.two_sided { Wet::Both } else { Wet::Outside }, self.surface.is_closed());
+        self.motion = Motion::Coupled {
+            window: Window::default(),
+            from: field(displacement),
+            to: field(displacement),
+        };
+        (self.velocities, self.shifts, self.faces) = (field(velocity), field(None), Some(faces));
+        Ok(())
+    }
+
+    pub(crate) fn moves(&self) -> bool {
+        !matches!(self.motion, Motion::Fixed)
+    }
+
+    /// Opens a window, at whose end a coupled wall has this `displacement`.
+    pub(crate) fn open(
+        &mut self,
+        next: Window,
+        displacement: Option<&[f64]>,
+        grid: &Grid,
+    ) -> Result<()> {
+        (self.impulse, self.work) = (Vector::zeros(), 0.0);
+        let Motion::Coupled { window, from, to } = &mut self.motion else { return Ok(()) };
+        from.copy_from_slice(to);
+        to.iter_mut()
+            .zip(displacement.into_iter().flat_map(vectors))
+            .for_each(|(slot, value)| *slot = value);
+        *window = next;
+        let ways = from.iter().zip(to.iter()).map(|(from, to)| to - from);
+        if !ways.clone().all(|way| way.norm() <= (grid.max - grid.min).norm()) {
+            return Err(Error::run(format!("the wall `{}` would cross the whole domain in one window", self.name))
+                .help("the coupling has gone unstable; a wall that is light beside the gas needs a shorter `window`"));
+        }
+        self.rate = ways.map(|way| cells(way, grid)).fold(0.0, f64::max) / next.length();
+        Ok(())
+    }
+
+    fn displacement(&self, point: usize, time: f64) -> Vector {
+        match &self.motion {
+            Motion::Fixed => Vector::zeros(),
+            Motion::Formula(formulas) => Vector::from_fn(|axis, _| {
+                formulas.get(axis).map_or(0.0, |formula| formula.at(self.rest[point].into(), time))
+            }),
+            Motion::Coupled { window, to, .. } if time >= window.end => to[point],
+            Motion::Coupled { window, from, to } => {
+                from[point].lerp(&to[point], (time - window.start) / window.length())
+            }
+        }
+    }
+
+    /// Where its points are at `time`.
+    pub(crate) fn points_at(&self, time: f64) -> impl Iterator<Item = Vector> {
+        self.rest.iter().enumerate().map(move |(point, rest)| rest + self.displacement(point, time))
+    }
+
+    /// The most cells that any point crosses from `start` to `end`.
+    pub(crate) fn travel(&self, start: f64, end: f64, grid: &Grid) -> Result<f64> {
+        let Motion::Formula(formulas) = &self.motion else { return Ok(self.rate * (end - start)) };
+        self.points_at(start).zip(self.points_at(end)).try_fold(0.0, |most: f64, (from, to)| {
+            match cells(to - from, grid) {
+                way if (to - from).iter().all(|x| x.is_finite()) => Ok(most.max(way)),
+                _ => Err(formulas.error(format!(
+                    "this displacement is not finite between t = {start:.6e} s and {end:.6e} s"
+                ))),
+            }
+        })
+    }
+
+    /// Takes its place for the step from `start` to `end`. At the very start the two are equal.
+    pub(crate) fn go(&mut self, start: f64, end: f64, grid: &Grid) {
+        for point in 0..self.rest.len() {
+            let (from, to) = (self.displacement(point, start), self.displacement(point, end));
+            let middle = self.rest[point] + 0.5 * (from + to);
+            self.shifts[point] =
+                middle - std::mem::replace(&mut self.surface.points[point], middle);
+            if end > start {
+                self.velocities[point] = (to - from) / (end - start);
+            }
+        }
+        self.rate =
+            self.velocities.iter().map(|&velocity| cells(velocity, grid)).fold(0.0, f64::max);
+    }
+
+    /// A value of its points, at a place on one of its triangles.
+    pub(super) fn interpolate(
+        &self,
+        values: &[Vector],
+        triangle: usize,
+        weights: [f64; 3],
+    ) -> Vector {
+        let [a, b, c] = self.surface.triangles[triangle].map(|point| values[point as usize]);
+        a + weights[1] * (b - a) + weights[2] * (c - a)
+    }
+
+    /// Takes the `pressure` that a cell exerted on it for a `step`.
+    pub(crate) fn press(&mut self, sighting: &Sighting, pressure: f64, step: f64, grid: &Grid) {
+        let section = grid.cell_volume() / grid.spacing[sighting.axis];
+        let area = sighting.area(grid);
+        // Around a solid, forces along the grid lines cancel exactly under uniform pressure. A
+        // sheet has its two sides for that, and its force should be exactly normal to it.
+        let force = match self.wet {
+            Wet::Both => -pressure * area * sighting.normal,
+            _ => Vector::ith(
+                sighting.axis,
+                if sighting.is_upper { pressure * section } else { -pressure * section },
+            ),
+        };
+        self.force += force;
+        self.impulse -= step * force;
+        self.work -= step * force.dot(&sighting.velocity);
+        if let Some(faces) = &mut self.faces {
+            faces.press(sighting, pressure, if step > 0.0 { area * step } else { area });
+        }
+    }
+}
+
+fn vectors(values: &[f64]) -> impl Iterator<Item = Vector> {
+    values.chunks_exact(3).map(Vector::from_column_slice)
+}
+
+/// The longest part of `way` along a resolved axis, in cells.
+fn cells(way: Vector, grid: &Grid) -> f64 {
+    (0..grid.dimensions).map(|axis| way[axis].abs() / grid.spacing[axis]).fold(0.0, f64::max)
+}

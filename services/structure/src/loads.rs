@@ -1,0 +1,256 @@
+//! External forces: gravity, the settings' loads, and the pressure on interfaces.
+
+use rensei_input::{At, Force, Formula, Moment, Pressure, Result, si};
+use rensei_mesh::{Kind, Mesh, Vector};
+use rensei_participant::{Cells, InterfaceMesh, Shape};
+use rustc_hash::FxHashMap;
+
+use crate::elements::shape::measure;
+use crate::model::{Model, evaluate, finite};
+use crate::selection::{Face, Selection, Skin};
+use crate::settings::{LoadSettings, Settings, Triple, three};
+
+const ATMOSPHERE: f64 = 101_325.0;
+
+#[derive(Clone)]
+enum Load {
+    Pressure(At<Formula<Pressure>>, Vec<Face>),
+    /// The nodes, and each one's share.
+    Force(Triple<Formula<Force>>, Vec<(usize, f64)>),
+    Moment(Triple<Formula<Moment>>, Vec<(usize, f64)>),
+}
+
+/// An interface.
+#[derive(Clone)]
+pub(crate) struct Wetted {
+    pub name: String,
+    /// Its points among the model's nodes.
+    pub nodes: Vec<usize>,
+    pub mesh: InterfaceMesh,
+    /// From its partner: on all fronts and then, for shells, all backs. Empty without a partner.
+    pub pressures: Vec<f64>,
+    /// The impulse and the work of the absolute pressure in this window.
+    pub impulse: Vector,
+    pub work: f64,
+    faces: Vec<Face>,
+    own_pressure: Option<At<Formula<Pressure>>>,
+    /// The present force of the absolute pressure on each face.
+    forces: Vec<Vector>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Loads {
+    pub interfaces: Vec<Wetted>,
+    gravity: Vector,
+    ambient: f64,
+    loads: Vec<Load>,
+}
+
+impl Loads {
+    pub(crate) fn new(settings: &Settings, mesh: &Mesh, model: &Model) -> Result<Self> {
+        let skin = Skin::new(&model.elements);
+        let interfaces = settings.interfaces.iter().map(|(name, interface)| {
+            let selection = Selection { on: interface.on.as_ref(), condition: interface.condition.as_ref(), place: interface.place() };
+            let faces = selection.faces(mesh, &skin)?;
+            if faces.iter().any(|face| face.is_shell != faces[0].is_shell) {
+                return Err(interface.error("this interface has both shells, which are wet on two sides, and faces of solids").help("make an interface of each"));
+            }
+            Ok(Wetted::new(name, faces, interface.pressure.clone(), model))
+        });
+        Ok(Self {
+            interfaces: interfaces.collect::<Result<_>>()?,
+            gravity: settings
+                .gravity
+                .as_ref()
+                .map(three)
+                .transpose()?
+                .map_or_else(Vector::zeros, |gravity| si(*gravity).into()),
+            ambient: settings.ambient_pressure.map_or(ATMOSPHERE, |pressure| pressure.0),
+            loads: settings
+                .loads
+                .iter()
+                .map(|load| Load::new(load, mesh, model, &skin))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    /// Sets the external force on every freedom.
+    pub(crate) fn apply(
+        &mut self,
+        model: &Model,
+        displacements: &[Vector],
+        time: f64,
+        external: &mut [Vector],
+    ) -> Result<()> {
+        let count = model.rest.len();
+        external[..count]
+            .iter_mut()
+            .zip(&model.masses)
+            .for_each(|(force, mass)| *force = *mass * self.gravity);
+        external[count..].fill(Vector::zeros());
+        let area = |face: &Face| {
+            let [a, b, c, d] =
+                face.nodes.map(|node| model.rest[node as usize] + displacements[node as usize]);
+            0.5 * (c - a).cross(&(d - b))
+        };
+        let pressure_on = |face: &Face, formula: &At<Formula<Pressure>>| {
+            let centre =
+                face.nodes.iter().map(|&node| model.rest[node as usize]).sum::<Vector>() / 4.0;
+            finite(formula, formula.at(centre.into(), time), centre, time)
+        };
+        let push = |external: &mut [Vector], face: &Face, force: Vector| {
+            face.nodes.iter().for_each(|&node| external[node as usize] += 0.25 * force)
+        };
+
+        for load in &self.loads {
+            match load {
+                Load::Pressure(formula, faces) => faces.iter().try_for_each(|face| {
+                    pressure_on(face, formula)
+                        .map(|pressure| push(external, face, -pressure * area(face)))
+                })?,
+                Load::Force(formulas, shares) => spread(formulas, shares, model, time, external)?,
+                Load::Moment(formulas, shares) => {
+                    spread(formulas, shares, model, time, &mut external[count..])?
+                }
+            }
+        }
+        for Wetted { faces, pressures, own_pressure, forces, .. } in &mut self.interfaces {
+            for (index, face) in faces.iter().enumerate() {
+                let own = || {
+                    own_pressure
+                        .as_ref()
+                        .map_or(Ok(self.ambient), |formula| pressure_on(face, formula))
+                };
+                let front = pressures.get(index).copied().map_or_else(own, Ok)?;
+                let (back, area) = (
+                    pressures.get(faces.len() + index).copied().unwrap_or(self.ambient),
+                    area(face),
+                );
+                push(external, face, (back - front) * area);
+                forces[index] = if face.is_shell { (back - front) * area } else { -front * area };
+            }
+        }
+        Ok(())
+    }
+
+    /// Books the present pressures as acting for a `duration`, while the nodes have `velocities`.
+    pub(crate) fn book(&mut self, duration: f64, velocities: &[Vector]) {
+        for interface in &mut self.interfaces {
+            for (face, force) in interface.faces.iter().zip(&interface.forces) {
+                interface.impulse += duration * force;
+                interface.work += 0.25
+                    * duration
+                    * force.dot(
+                        &face.nodes.iter().map(|&node| velocities[node as usize]).sum::<Vector>(),
+                    );
+            }
+        }
+    }
+}
+
+fn spread<M>(
+    formulas: &Triple<Formula<M>>,
+    shares: &[(usize, f64)],
+    model: &Model,
+    time: f64,
+    external: &mut [Vector],
+) -> Result<()> {
+    shares.iter().try_for_each(|&(node, share)| {
+        evaluate(formulas, model.rest[node], time).map(|total| external[node] += share * total)
+    })
+}
+
+impl Load {
+    fn new(load: &At<LoadSettings>, mesh: &Mesh, model: &Model, skin: &Skin) -> Result<Self> {
+        let selection = Selection {
+            on: load.on.as_ref(),
+            condition: load.condition.as_ref(),
+            place: load.place(),
+        };
+        let shares = |first_freedom: usize| {
+            let is_used = |node: u32| {
+                model.masses.get(first_freedom + node as usize).is_some_and(|&mass| mass > 0.0)
+            };
+            let mut weights = vec![0.0; model.rest.len()];
+            if load.on.is_none() && load.condition.is_some() {
+                selection
+                    .nodes(mesh, is_used)?
+                    .into_iter()
+                    .for_each(|node| weights[node as usize] = 1.0);
+            } else {
+                let members: Vec<_> = selection
+                    .elements(mesh)?
+                    .into_iter()
+                    .map(|index| &mesh.elements[index])
+                    .collect();
+                for element in &members {
+                    let (nodes, kind) = (element.nodes(), element.kind);
+                    if kind != members[0].kind
+                        || !matches!(
+                            kind,
+                            Kind::Point | Kind::Line | Kind::Quadrilateral | Kind::Hexahedron
+                        )
+                        || !nodes.iter().all(|&node| is_used(node))
+                    {
+                        return Err(load.error(format!("{} {} cannot carry this load", kind.name(), element.number))
+                            .help("a load lies on elements of one kind that are on the structure, and a moment on shells"));
+                    }
+                    nodes.iter().for_each(|&node| {
+                        weights[node as usize] += measure(&model.points_of(nodes)).abs()
+                    });
+                }
+            }
+            let total: f64 = weights.iter().sum();
+            Ok(weights
+                .into_iter()
+                .enumerate()
+                .filter(|share| share.1 > 0.0)
+                .map(|(node, weight)| (node, weight / total))
+                .collect())
+        };
+        match (&load.pressure, &load.force, &load.moment) {
+            (Some(pressure), None, None) => {
+                Ok(Self::Pressure(pressure.clone(), selection.faces(mesh, skin)?))
+            }
+            (None, Some(force), None) => Ok(Self::Force(force.clone(), shares(0)?)),
+            (None, None, Some(moment)) => {
+                Ok(Self::Moment(moment.clone(), shares(model.rest.len())?))
+            }
+            _ => Err(load.error("give exactly one of `pressure`, `force` and `moment`")),
+        }
+    }
+}
+
+impl Wetted {
+    fn new(
+        name: &str,
+        faces: Vec<Face>,
+        own_pressure: Option<At<Formula<Pressure>>>,
+        model: &Model,
+    ) -> Self {
+        let mut nodes: Vec<usize> =
+            faces.iter().flat_map(|face| face.nodes).map(|node| node as usize).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        let places: FxHashMap<usize, u32> = nodes.iter().copied().zip(0..).collect();
+        let points =
+            faces.iter().flat_map(|face| face.nodes).map(|node| places[&(node as usize)]).collect();
+        let mesh = InterfaceMesh {
+            points: nodes.iter().map(|&node| model.rest[node].into()).collect(),
+            cells: vec![Cells { shape: Shape::Quadrilateral, points }],
+            two_sided: faces[0].is_shell,
+        };
+        let forces = vec![Vector::zeros(); faces.len()];
+        Self {
+            name: name.to_owned(),
+            nodes,
+            mesh,
+            pressures: Vec::new(),
+            impulse: Vector::zeros(),
+            work: 0.0,
+            faces,
+            own_pressure,
+            forces,
+        }
+    }
+}

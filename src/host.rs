@@ -1,0 +1,99 @@
+//! The built-in solvers and the transport, as the coupler asks for them.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::process::Command;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use rensei_coupler::Host;
+use rensei_input::{Error, Result};
+use rensei_output::Folder;
+use rensei_participant::{Finish, Participant, Status};
+use rensei_proto::{Address, Attempt, Dialling, connect};
+
+use crate::options::{Access, Threads};
+use crate::signals::{self, Interruption};
+
+type Maker = fn(Folder) -> Box<dyn Participant>;
+
+const SOLVERS: [(&str, Maker); 2] = [
+    ("fluid", |folder| Box::new(rensei_fluid::Fluid::new(folder))),
+    ("structure", |folder| Box::new(rensei_structure::Structure::new(folder))),
+];
+
+/// How long to look for services that a failed run never reached.
+const DISMISSAL: Duration = Duration::from_secs(5);
+
+pub(crate) fn solver(name: &str) -> Result<Maker> {
+    let found = SOLVERS.iter().find(|solver| solver.0 == name);
+    found
+        .map(|solver| solver.1)
+        .ok_or_else(|| Error::unknown("solver", name, SOLVERS.map(|solver| solver.0)))
+}
+
+pub(crate) struct Local {
+    threads: Threads,
+    dialling: Dialling,
+    interruption: Interruption,
+    /// The addresses that have answered.
+    reached: RefCell<Vec<String>>,
+}
+
+impl Local {
+    pub(crate) fn new(threads: Threads, access: &Access) -> Result<Self> {
+        threads.apply()?;
+        let interruption = signals::watch()?;
+        let dialling = Dialling { token: access.token()?, abandon: interruption.abandon.clone() };
+        Ok(Self { threads, dialling, interruption, reached: RefCell::default() })
+    }
+
+    /// Tells services that no run is coming, so that those started with `--once` leave.
+    pub(crate) fn dismiss<'a>(&self, addresses: impl Iterator<Item = &'a str>) {
+        let mut waiting: Vec<&str> = addresses
+            .filter(|&address| !self.reached.borrow().iter().any(|known| known == address))
+            .collect();
+        let began = Instant::now();
+        while !waiting.is_empty() && began.elapsed() < DISMISSAL && !self.is_interrupted() {
+            waiting.retain(|address| match self.connect(address) {
+                Ok(Ok(mut service)) => {
+                    service.finish(Finish { last_window: 0, status: Status::Failed }).is_err()
+                }
+                other => other.is_ok(),
+            });
+            std::thread::sleep(Duration::from_millis(100));
+        }
+    }
+}
+
+impl Host for Local {
+    fn embed(&self, name: &str, folder: Folder) -> Result<Box<dyn Participant>> {
+        Ok(solver(name)?(folder))
+    }
+
+    fn service(&self, name: &str, address: &str, out: &Path) -> Result<Command> {
+        solver(name)?;
+        let program = std::env::current_exe()
+            .map_err(|cause| Error::run(format!("cannot find this program's own file: {cause}")))?;
+        let mut command = Command::new(program);
+        command
+            .args(["serve", name, "--once", "--quiet", "--listen", address, "--out"])
+            .arg(Path::new(".").join(out));
+        command.args(self.threads.count.map(|count| format!("--threads={count}")));
+        Ok(command)
+    }
+
+    fn connect(&self, address: &str) -> Result<Result<Box<dyn Participant>, String>> {
+        Ok(match connect(&Address::parse(address)?, &self.dialling)? {
+            Attempt::Connected(participant) => {
+                self.reached.borrow_mut().push(address.to_owned());
+                Ok(participant)
+            }
+            Attempt::Absent(reason) => Err(reason),
+        })
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interruption.stop.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,92 @@
+//! The flags that several subcommands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use rensei_coupler::Case;
+use rensei_input::{Error, Result, decode};
+
+#[derive(Args)]
+pub(crate) struct CaseChoice {
+    /// A folder with a case.toml, or that file itself
+    #[arg(value_name = "CASE")]
+    pub path: PathBuf,
+    /// Override a parameter; the case's checks then no longer apply
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = pair)]
+    pub overrides: Vec<(String, String)>,
+}
+
+impl CaseChoice {
+    pub(crate) fn load(&self) -> Result<Case> {
+        Case::load(&self.path, &self.overrides)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Cast {
+    /// Take only this participant, uncoupled
+    #[arg(long, value_name = "NAME")]
+    pub only: Option<String>,
+    /// Use a solver that is listening already, at host:port or unix:/path
+    #[arg(long = "connect", value_name = "NAME=ADDRESS", value_parser = pair)]
+    pub addresses: Vec<(String, String)>,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Threads {
+    /// Threads for each solver [default: all cores]
+    #[arg(long = "threads", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub count: Option<u16>,
+}
+
+impl Threads {
+    /// Sets the number for solvers in this process.
+    pub(crate) fn apply(self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.count.map_or(0, usize::from));
+        pool.stack_size(8 << 20)
+            .build_global()
+            .map_err(|cause| Error::run(format!("cannot start threads: {cause}")))
+    }
+}
+
+#[derive(Args, Default)]
+pub(crate) struct Access {
+    /// A file with the token that coupler and services share [default: $RENSEI_TOKEN]
+    #[arg(long, value_name = "FILE")]
+    token_file: Option<PathBuf>,
+    /// Use no token, even beyond this machine
+    #[arg(long, conflicts_with = "token_file")]
+    pub no_token: bool,
+}
+
+impl Access {
+    pub(crate) fn token(&self) -> Result<Option<String>> {
+        let token = match &self.token_file {
+            Some(path) => decode(&std::fs::read(path).map_err(|cause| {
+                Error::input(format!("cannot read `{}`: {cause}", path.display()))
+            })?),
+            None => match std::env::var_os("RENSEI_TOKEN")
+                .filter(|token| !token.is_empty() && !self.no_token)
+            {
+                Some(token) => token.to_string_lossy().into_owned(),
+                None => return Ok(None),
+            },
+        };
+        match token.trim() {
+            token
+                if !token.is_empty()
+                    && token.len() <= 1024
+                    && token.chars().all(|c| c.is_ascii_graphic()) =>
+            {
+                Ok(Some(token.to_owned()))
+            }
+            _ => Err(Error::input("a token is one word of up to 1024 printable ASCII characters")),
+        }
+    }
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().to_owned(), value.to_owned()))
+        .ok_or("there is no `=` in it")
+}

@@ -1,0 +1,102 @@
+//! `rensei run`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use rensei_coupler::{Case, Options};
+use rensei_input::Result;
+use rensei_participant::Status;
+
+use crate::fail;
+use crate::host::Local;
+use crate::options::{Access, CaseChoice, Cast, Threads};
+use crate::progress::Meter;
+use crate::show::{self, quantity, say};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    case: CaseChoice,
+    /// Where the results go [default: out/<case name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace an interrupted run in that folder
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    cast: Cast,
+    #[command(flatten)]
+    access: Access,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> ExitCode {
+    let host = match Local::new(arguments.threads, &arguments.access) {
+        Ok(host) => host,
+        Err(error) => return fail(&error),
+    };
+    let Cast { only, addresses } = &arguments.cast;
+    let result = arguments.case.load().and_then(|case| {
+        let out = arguments.out.clone().unwrap_or_else(|| Path::new("out").join(&case.name));
+        run_case(
+            &case,
+            &Options {
+                out,
+                overwrite: arguments.overwrite,
+                only: only.clone(),
+                addresses: addresses.clone(),
+            },
+            &host,
+        )
+    });
+    match result {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
+        Err(error) => {
+            let code = fail(&error);
+            host.dismiss(addresses.iter().map(|(_, address)| address.as_str()));
+            code
+        }
+    }
+}
+
+/// Runs a case and prints its results. Returns whether all its checks passed.
+pub(crate) fn run_case(case: &Case, options: &Options, host: &Local) -> Result<bool> {
+    let mut meter = Meter::new();
+    let summary = rensei_coupler::run(case, options, host, &mut |progress| meter.show(progress))?;
+    drop(meter);
+
+    let ending = match summary.status {
+        Status::Completed => "completed",
+        Status::Failed => "failed",
+        Status::Interrupted => "interrupted",
+    };
+    let (reached, took) = (quantity(summary.end_time, "s"), summary.wall_seconds);
+    say(format_args!(
+        "{}: {ending} at t = {reached}, after {} windows and {took:.1} s",
+        case.title(),
+        summary.windows
+    ));
+    for (account, error) in
+        summary.ledger.iter().filter_map(|account| Some((account, account.error?)))
+    {
+        let shares = [
+            ("impulse", error.impulse),
+            ("work", error.work),
+            ("heat", error.heat),
+            ("mass", error.mass),
+        ];
+        let shares: Vec<String> = shares
+            .iter()
+            .filter(|share| share.1 > 0.0)
+            .map(|(name, share)| format!("{name} {:.3} %", 100.0 * share))
+            .collect();
+        let shares = if shares.is_empty() { "nothing".to_owned() } else { shares.join(", ") };
+        say(format_args!("  ledger of {}: off by {shares}", account.between.join(" and ")));
+    }
+    show::verdicts(&summary.checks);
+    say(format_args!("  results in {}", options.out.display()));
+    summary.error.map_or(Ok(summary.checks.iter().all(|verdict| verdict.passed)), Err)
+}
