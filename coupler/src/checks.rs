@@ -162,7 +162,7 @@ impl<'a> Check<'a> {
     pub(crate) fn judge(mut self, members: &[Member]) -> Result<Verdict> {
         let settings = self.settings;
         if let Some(line) = self.line.take() {
-            self.read_line(&members[self.member].folder.path(&format!("lines/{line}.csv")))?;
+            self.read_line(&members[self.member].folder.path(&rensei_output::line_file(&line)))?;
         }
         let [from, to] = [
             settings.from.map_or(f64::NEG_INFINITY, Time::si),

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use rensei_input::{Error, Result};
-use rensei_output::{Folder, Table};
+use rensei_output::{Folder, Table, line_file};
 use rensei_participant::{Finish, Status};
 
 use crate::clock::Clock;
-use crate::summary::Effort;
+use crate::summary::{self, Effort};
 use crate::team::Team;
 use crate::{Account, Case, Host, Summary};
 
@@ -62,6 +62,13 @@ pub fn run(
     team.scheme.start(&mut team.members, &mut team.wiring, clock.end(), false)?;
     clock.next(team.members.iter().map(|member| member.outcome.limits))?;
     let _lock = early_lock.map_or_else(reserve, Ok)?;
+    // These are written last, when a refusal would cost the whole run.
+    folder.check_free(summary::FILE)?;
+    for member in &team.members {
+        for line in &member.declaration.lines {
+            member.folder.check_free(&line_file(&line.name))?;
+        }
+    }
     folder.clear()?;
 
     let ledger = team.wiring.couplings.iter().map(Account::new).collect();

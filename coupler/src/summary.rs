@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Account, Verdict};
 
-const FILE: &str = "summary.json";
+pub(crate) const FILE: &str = "summary.json";
 
 /// The account of a run.
 #[derive(Debug, Serialize)]

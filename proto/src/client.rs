@@ -139,12 +139,9 @@ fn lost(status: Status) -> Error {
     let Some(cause) = std::error::Error::source(&status).map(root_cause) else {
         return Error::run(format!("the solver ended the call: {}", status.message()));
     };
-    if cause.contains("timed out") {
-        return Error::run("the solver has stopped answering")
-            .help("it is frozen, or the network to it is down");
-    }
-    Error::run(format!("the connection to the solver broke ({cause})"))
-        .help("the solver has probably died; see its log")
+    // An unanswered ping and a closed socket can both arrive here as a broken pipe.
+    Error::run(format!("the solver has stopped answering ({cause})"))
+        .help("it has died or is frozen, or the network to it is down; see its log")
 }
 
 enum Link {

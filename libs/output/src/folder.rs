@@ -68,6 +68,18 @@ impl Folder {
         self.root.join(MANIFEST).exists()
     }
 
+    /// Refuses a name that someone else's file has.
+    pub fn check_free(&self, name: &str) -> Result<()> {
+        let path = self.path(name);
+        if path.symlink_metadata().is_err()
+            || self.listed()?.contains(&format!("{}{name}", self.prefix))
+        {
+            return Ok(());
+        }
+        Err(Error::input(format!("`{}` exists, and no run wrote it", path.display()))
+            .help("move it, or choose another folder with `--out`"))
+    }
+
     /// Removes the files that earlier runs wrote, and the folders that this empties.
     pub fn clear(&self) -> Result<()> {
         for name in self.listed()?.iter().map(String::as_str).chain([MANIFEST]) {
@@ -141,13 +153,7 @@ impl Folder {
         }
         let mut record = self.record();
         if !record.claimed.contains(&name) {
-            if path.symlink_metadata().is_ok() && !self.listed()?.contains(&name) {
-                return Err(Error::input(format!(
-                    "`{}` exists, and no run wrote it",
-                    path.display()
-                ))
-                .help("move it, or choose another folder with `--out`"));
-            }
+            self.check_free(&name[self.prefix.len()..])?;
             let entered = make_folders(path.parent().unwrap_or(&self.root)).and_then(|()| {
                 let path = self.root.join(MANIFEST);
                 let mut manifest = OpenOptions::new().append(true).create(true).open(&path)?;

@@ -7,5 +7,5 @@ mod vtk;
 
 pub use folder::{Folder, Lock};
 pub use schedule::{Cadence, OutputSettings, Schedule};
-pub use table::{Table, write_line};
+pub use table::{Table, line_file, write_line};
 pub use vtk::{Array, Dataset, Series};

@@ -16,6 +16,10 @@ pub(crate) const ENERGY: usize = 1;
 /// The first component of velocity or momentum.
 pub(crate) const VELOCITY: usize = 2;
 
+/// Adding and subtracting this rounds far smaller speeds to zero. Ahead of a wave they would decay
+/// into subnormal numbers, on which processors are many times slower.
+pub(crate) const STILL: f64 = 1e-40;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gas {
     pub gamma: f64,
@@ -41,7 +45,7 @@ impl Gas {
     #[inline]
     pub(crate) fn primitive(self, [density, energy, mx, my, mz]: Conserved) -> Primitive {
         let volume = 1.0 / density;
-        let [u, v, w] = [mx * volume, my * volume, mz * volume];
+        let [u, v, w] = [mx, my, mz].map(|momentum| momentum * volume + STILL - STILL);
         [density, (energy - (mx * u + my * v + mz * w) * 0.5) * (self.gamma - 1.0), u, v, w]
     }
 

@@ -12,7 +12,7 @@ use rensei_participant::{
 };
 
 use crate::boundary::Boundaries;
-use crate::gas::{DENSITY, PRESSURE};
+use crate::gas::PRESSURE;
 use crate::model::Model;
 use crate::output::Frames;
 use crate::probes::{Line, Probe};
@@ -203,8 +203,7 @@ impl Participant for Fluid {
                 line.rows(solver),
             )?;
         }
-        let mass = solver.total(DENSITY);
-        let drift = (mass - state.initial_mass - state.inflow) / mass.max(state.initial_mass);
+        let drift = solver.mass_drift();
         if drift.abs() > TOLERABLE_DRIFT {
             run.warnings.push(format!(
                 "the mass has drifted by {:.1} % at immersed walls; a finer grid lessens that",

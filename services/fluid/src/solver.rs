@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector2;
 use rensei_grid::{Cell, Crossing};
 use rensei_input::{Error, Result};
 use rensei_mesh::Vector;
@@ -58,7 +59,7 @@ impl Solver {
                 limited_stages: 0,
                 halved_steps: 0,
                 initial_mass: 0.0,
-                inflow: 0.0,
+                passage: Vector2::zeros(),
             },
             crossings: vec![Vec::new(); walls.len()],
             patches: vec![Vec::new(); grid.block_count()],
@@ -141,6 +142,12 @@ impl Solver {
             + beside_walls.sum::<f64>()
     }
 
+    /// The mass that has appeared from nowhere, as a share of all the gas that has been here.
+    pub(crate) fn mass_drift(&self) -> f64 {
+        let supplied = self.state.initial_mass + self.state.passage[0];
+        (self.total(DENSITY) + self.state.passage[1] - supplied) / supplied
+    }
+
     /// The longest next step. The first few are shorter, because the waves that a jump in the
     /// initial state sends out are faster than any that its cells show.
     pub(crate) fn step_limit(&self) -> f64 {
@@ -154,19 +161,22 @@ impl Solver {
     /// Takes one step towards `end`, and all the way there unless that proves too far.
     pub(crate) fn step(&mut self, mut end: f64) -> Result<()> {
         let start = self.state.time;
-        let mut trouble = Error::run("the step has shrunk to nothing")
-            .help("the flow or its coupling has gone unstable");
+        let mut trouble = None;
         for _ in 0..MOST_HALVINGS {
             if end <= start {
                 break;
             }
             match self.try_step(start, end)? {
                 None => return Ok(()),
-                Some(reason) => trouble = reason,
+                reason => trouble = reason,
             }
             self.state.halved_steps += 1;
             end = start + 0.5 * (end - start);
         }
+        let trouble = trouble.unwrap_or_else(|| {
+            Error::run("the step has shrunk to nothing")
+                .help("the flow or its coupling has gone unstable")
+        });
         Err(trouble.within(format_args!("at t = {start:.6e} s")))
     }
 
@@ -198,7 +208,7 @@ impl Solver {
             );
         }
 
-        let mut inflow = 0.0;
+        let mut passage = Vector2::zeros();
         for number in 0..3 {
             self.boundaries.update(&model, start + TIMES[number] * step)?;
             if !self.stage(number, step, false) {
@@ -211,8 +221,8 @@ impl Solver {
                         .help("look at the last frame there; a gap that closes or a vacuum that lasts can cause this")));
                 }
             }
-            inflow += WEIGHTS[number]
-                * self.kernel.reports.iter().map(|report| report.inflow).sum::<f64>();
+            passage += WEIGHTS[number]
+                * self.kernel.reports.iter().map(|report| report.passage).sum::<Vector2<f64>>();
         }
         std::mem::swap(&mut self.state.flow, &mut self.stages[0]);
 
@@ -223,7 +233,7 @@ impl Solver {
         };
         self.state.wave_rate =
             self.kernel.reports.iter().map(|report| report.wave_rate).fold(from_outside, f64::max);
-        self.state.inflow += step * inflow;
+        self.state.passage += step * passage;
         self.state.steps += 1;
         (self.state.time, self.last_step) = (end, step);
         self.load_walls(step);

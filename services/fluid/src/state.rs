@@ -18,8 +18,8 @@ pub(crate) struct State {
     /// Steps that had to be halved.
     pub halved_steps: u64,
     pub initial_mass: f64,
-    /// The net mass that has come in through the domain's sides.
-    pub inflow: f64,
+    /// The mass that has come in through the domain's sides, and that has gone out.
+    pub passage: nalgebra::Vector2<f64>,
 }
 
 /// The conserved variables: block after block, and in each block one variable after another.

@@ -5,7 +5,7 @@ use rensei_mesh::{Kind, Mesh, Vector};
 use rensei_participant::{Cells, InterfaceMesh, Shape};
 use rustc_hash::FxHashMap;
 
-use crate::elements::shape::measure;
+use crate::elements::shape::{CORNERS, measure};
 use crate::model::{Model, evaluate, finite};
 use crate::selection::{Face, Selection, Skin};
 use crate::settings::{LoadSettings, Settings, Triple, three};
@@ -34,8 +34,8 @@ pub(crate) struct Wetted {
     pub work: f64,
     faces: Vec<Face>,
     own_pressure: Option<At<Formula<Pressure>>>,
-    /// The present force of the absolute pressure on each face.
-    forces: Vec<Vector>,
+    /// The present force of the absolute pressure on the corners of each face.
+    forces: Vec<[Vector; 4]>,
 }
 
 #[derive(Clone)]
@@ -55,7 +55,8 @@ impl Loads {
             if faces.iter().any(|face| face.is_shell != faces[0].is_shell) {
                 return Err(interface.error("this interface has both shells, which are wet on two sides, and faces of solids").help("make an interface of each"));
             }
-            Ok(Wetted::new(name, faces, interface.pressure.clone(), model))
+            if let Some(pressure) = &interface.pressure { require_one_front(&faces, pressure, model)?; }
+Ok(Wetted::new(name, faces, interface.pressure.clone(), model))
         });
         Ok(Self {
             interfaces: interfaces.collect::<Result<_>>()?,
@@ -88,26 +89,38 @@ impl Loads {
             .zip(&model.masses)
             .for_each(|(force, mass)| *force = *mass * self.gravity);
         external[count..].fill(Vector::zeros());
-        let area = |face: &Face| {
+        // Each corner's share of the area vector: the integral of its shape function times the normal.
+        let areas = |face: &Face| {
             let [a, b, c, d] =
                 face.nodes.map(|node| model.rest[node as usize] + displacements[node as usize]);
-            0.5 * (c - a).cross(&(d - b))
+            let (xi, eta, twist) =
+                ((b - a + c - d) / 4.0, (d - a + c - b) / 4.0, (a - b + c - d) / 12.0);
+            let (mean, along_xi, along_eta) = (xi.cross(&eta), xi.cross(&twist), twist.cross(&eta));
+            std::array::from_fn(|corner| {
+                mean + CORNERS[corner][0] * along_xi + CORNERS[corner][1] * along_eta
+            })
         };
         let pressure_on = |face: &Face, formula: &At<Formula<Pressure>>| {
             let centre =
                 face.nodes.iter().map(|&node| model.rest[node as usize]).sum::<Vector>() / 4.0;
             finite(formula, formula.at(centre.into(), time), centre, time)
         };
-        let push = |external: &mut [Vector], face: &Face, force: Vector| {
-            face.nodes.iter().for_each(|&node| external[node as usize] += 0.25 * force)
+        let push = |external: &mut [Vector], face: &Face, pressure: f64| {
+            let areas: [Vector; 4] = areas(face);
+            face.nodes
+                .iter()
+                .zip(&areas)
+                .for_each(|(&node, area)| external[node as usize] -= pressure * area);
+            areas
         };
 
         for load in &self.loads {
             match load {
-                Load::Pressure(formula, faces) => faces.iter().try_for_each(|face| {
-                    pressure_on(face, formula)
-                        .map(|pressure| push(external, face, -pressure * area(face)))
-                })?,
+                Load::Pressure(formula, faces) => {
+                    for face in faces {
+                        push(external, face, pressure_on(face, formula)?);
+                    }
+                }
                 Load::Force(formulas, shares) => spread(formulas, shares, model, time, external)?,
                 Load::Moment(formulas, shares) => {
                     spread(formulas, shares, model, time, &mut external[count..])?
@@ -122,12 +135,9 @@ impl Loads {
                         .map_or(Ok(self.ambient), |formula| pressure_on(face, formula))
                 };
                 let front = pressures.get(index).copied().map_or_else(own, Ok)?;
-                let (back, area) = (
-                    pressures.get(faces.len() + index).copied().unwrap_or(self.ambient),
-                    area(face),
-                );
-                push(external, face, (back - front) * area);
-                forces[index] = if face.is_shell { (back - front) * area } else { -front * area };
+                let back = pressures.get(faces.len() + index).copied().unwrap_or(self.ambient);
+                let absolute = if face.is_shell { front - back } else { front };
+                forces[index] = push(external, face, front - back).map(|area| -absolute * area);
             }
         }
         Ok(())
@@ -136,15 +146,36 @@ impl Loads {
     /// Books the present pressures as acting for a `duration`, while the nodes have `velocities`.
     pub(crate) fn book(&mut self, duration: f64, velocities: &[Vector]) {
         for interface in &mut self.interfaces {
-            for (face, force) in interface.faces.iter().zip(&interface.forces) {
+            let nodes = interface.faces.iter().flat_map(|face| face.nodes);
+            for (node, force) in nodes.zip(interface.forces.as_flattened()) {
                 interface.impulse += duration * force;
-                interface.work += 0.25
-                    * duration
-                    * force.dot(
-                        &face.nodes.iter().map(|&node| velocities[node as usize]).sum::<Vector>(),
-                    );
+                interface.work += duration * force.dot(&velocities[node as usize]);
             }
         }
+    }
+}
+
+/// Refuses a pressure on shells whose normals disagree: it would push them opposite ways.
+fn require_one_front(
+    faces: &[Face],
+    pressure: &At<Formula<Pressure>>,
+    model: &Model,
+) -> Result<()> {
+    let edges = || {
+        faces.iter().flat_map(|face| {
+            [0, 1, 2, 3].map(|corner| [face.nodes[corner], face.nodes[(corner + 1) % 4]])
+        })
+    };
+    let mut uses: FxHashMap<[u32; 2], usize> = FxHashMap::default();
+    edges().for_each(|edge| *uses.entry(edge).or_default() += 1);
+    // Where three or more shells meet, no two need agree.
+    match edges().find(|&[from, to]| uses[&[from, to]] == 2 && !uses.contains_key(&[to, from])) {
+        Some([node, _]) => {
+            let point = model.rest[node as usize];
+            Err(pressure.error(format!("two shells that meet at ({}, {}, {}) m face opposite ways, so this pressure has no side to push on", point.x, point.y, point.z))
+                .help("make their normals agree (in Gmsh, `ReverseMesh`), or give each group a load of its own"))
+        }
+        None => Ok(()),
     }
 }
 
@@ -210,7 +241,9 @@ impl Load {
         };
         match (&load.pressure, &load.force, &load.moment) {
             (Some(pressure), None, None) => {
-                Ok(Self::Pressure(pressure.clone(), selection.faces(mesh, skin)?))
+                let faces = selection.faces(mesh, skin)?;
+                require_one_front(&faces, pressure, model)?;
+                Ok(Self::Pressure(pressure.clone(), faces))
             }
             (None, Some(force), None) => Ok(Self::Force(force.clone(), shares(0)?)),
             (None, None, Some(moment)) => {
@@ -240,7 +273,7 @@ impl Wetted {
             cells: vec![Cells { shape: Shape::Quadrilateral, points }],
             two_sided: faces[0].is_shell,
         };
-        let forces = vec![Vector::zeros(); faces.len()];
+        let forces = vec![[Vector::zeros(); 4]; faces.len()];
         Self {
             name: name.to_owned(),
             nodes,

@@ -19,6 +19,10 @@ use crate::state::{Energies, State};
 const BATCHES_PER_TASK: usize = 128;
 const FREEDOMS_PER_TASK: usize = 2048;
 
+/// Adding and subtracting this rounds far smaller speeds to zero. Ahead of a wave they would decay
+/// into subnormal numbers, on which processors are many times slower.
+const STILL: f64 = 1e-40;
+
 pub(crate) struct Solver {
     pub model: Arc<Model>,
     pub loads: Loads,
@@ -168,6 +172,7 @@ impl Solver {
                     } else {
                         before * (1.0 - loss) + gain
                     };
+                    *velocity = velocity.add_scalar(STILL).add_scalar(-STILL);
                     kinetic += 0.5 * model.masses[freedom] * velocity.norm_squared();
                     power += external[freedom].dot(if closes { &before } else { velocity });
                     damped += model.masses[freedom] * before.dot(velocity);

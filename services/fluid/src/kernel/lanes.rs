@@ -7,7 +7,7 @@
 use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
-use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
+use crate::gas::{DENSITY, ENERGY, PRESSURE, STILL, VELOCITY};
 
 pub(crate) const LANES: usize = 4;
 
@@ -68,7 +68,7 @@ pub(super) fn primitive<S: Simd, const N: usize>(
     let mut state = *conserved;
     let mut twice_kinetic = Lanes::splat(volume.simd, 0.0);
     for axis in VELOCITY..N {
-        state[axis] = conserved[axis] * volume;
+        state[axis] = conserved[axis] * volume + STILL - STILL;
         twice_kinetic += conserved[axis] * state[axis];
     }
     state[PRESSURE] = (conserved[ENERGY] - twice_kinetic * 0.5) * (gamma - 1.0);

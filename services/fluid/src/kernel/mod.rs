@@ -15,6 +15,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 pub(crate) use lanes::LANES;
 use lanes::{Lanes, load, load_all, primitive, sound_speed, store};
+use nalgebra::Vector2;
 use rayon::prelude::*;
 use rensei_grid::Block;
 use sweep::Sweep;
@@ -53,8 +54,8 @@ pub(crate) struct Report {
     pub is_gas: bool,
     /// The highest rate at which waves cross cells; only the last stage finds it.
     pub wave_rate: f64,
-    /// Mass per second that comes in through the domain's sides.
-    pub inflow: f64,
+    /// Mass per second that comes in through the domain's sides, and that goes out.
+    pub passage: Vector2<f64>,
 }
 
 pub(crate) struct Kernel {
@@ -106,7 +107,7 @@ impl Stage<'_> {
     ) -> Report {
         let grid = &self.model.grid;
         let block = grid.block(index);
-        let mut inflow = 0.0;
+        let mut passage = Vector2::zeros();
         tile.gather::<S, N>(simd, self, block);
         output.fill(0.0);
         for axis in 0..grid.dimensions {
@@ -119,10 +120,10 @@ impl Stage<'_> {
             patches = later;
             mend::mend::<S, N>(simd, self, sweep, block, tile, along, output);
             self.add_divergence::<S, N>(simd, sweep, block, tile, output);
-            inflow += self.inflow(block, axis, tile);
+            passage += self.passage(block, axis, tile);
         }
         self.combine(simd, index, output);
-        Report { inflow, ..self.inspect::<S, N>(simd, block, output) }
+        Report { passage, ..self.inspect::<S, N>(simd, block, output) }
     }
 
     #[inline(always)]
@@ -158,9 +159,9 @@ impl Stage<'_> {
         }
     }
 
-    fn inflow(&self, block: Block, axis: usize, tile: &Tile) -> f64 {
+    fn passage(&self, block: Block, axis: usize, tile: &Tile) -> Vector2<f64> {
         let grid = &self.model.grid;
-        let mut sum = 0.0;
+        let mut sum = Vector2::zeros();
         for side in 0..2 {
             let mut layer = block;
             (layer.first[axis], layer.size[axis]) =
@@ -176,12 +177,10 @@ impl Stage<'_> {
                 tile.place(std::array::from_fn(|axis| cell[axis] - block.first[axis]))
                     + side * tile.strides[axis]
             };
-            let flux: f64 = layer
-                .each_cell()
-                .filter(|&cell| !self.immersion.is_dry(grid, cell))
-                .map(|cell| tile.fluxes[face(cell)])
-                .sum();
-            sum += if side == 0 { flux } else { -flux };
+            for cell in layer.each_cell().filter(|&cell| !self.immersion.is_dry(grid, cell)) {
+                let inward = tile.fluxes[face(cell)] * if side == 0 { 1.0 } else { -1.0 };
+                sum[usize::from(inward < 0.0)] += inward.abs();
+            }
         }
         sum * grid.cell_volume() / grid.spacing[axis]
     }
@@ -237,6 +236,10 @@ impl Stage<'_> {
                 }
             }
         }
-        Report { is_gas: is_gas.all_true(), wave_rate: fastest.reduce_max(), inflow: 0.0 }
+        Report {
+            is_gas: is_gas.all_true(),
+            wave_rate: fastest.reduce_max(),
+            passage: Vector2::zeros(),
+        }
     }
 }

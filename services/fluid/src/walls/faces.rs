@@ -84,6 +84,7 @@ impl Faces {
         gas: impl Fn(Vector) -> f64,
     ) -> Vec<f64> {
         let count = self.triangles.len();
+        let is_sheet = self.sums.len() > count;
         let normals: Vec<Vector> = self
             .triangles
             .iter()
@@ -105,11 +106,15 @@ impl Faces {
             loop {
                 let borrowed = wanting.iter().filter_map(|&side| {
                     let (face, layer) = (side % count, side - side % count);
-                    let alike = self.neighbours[face]
-                        .iter()
-                        .filter(|&&other| normals[other].dot(&normals[face]) > least);
+                    let alike = self.neighbours[face].iter().filter_map(|&other| {
+                        match normals[other].dot(&normals[face]) {
+                            // In a sheet whose normals disagree, the neighbour's other side is ours.
+                            cosine if cosine < -ALIGNED && is_sheet => Some(count - layer + other),
+                            cosine => (cosine > least).then_some(layer + other),
+                        }
+                    });
                     let (sum, known) = alike
-                        .filter_map(|&other| pressures[layer + other])
+                        .filter_map(|other| pressures[other])
                         .fold((0.0, 0.0), |(sum, known), value| (sum + value, known + 1.0));
                     (known > 0.0).then(|| (side, sum / known))
                 });

@@ -80,9 +80,10 @@ impl Immersion {
                 Wet::Outside => self.mark_inside(grid, wall, crossings, DRY),
                 Wet::Inside => {
                     self.mark_inside(grid, wall, crossings, FLAGGED);
-                    self.marks.iter_mut().for_each(|mark| {
-                        *mark = if *mark & FLAGGED == 0 { DRY } else { *mark & !FLAGGED }
-                    });
+                    for cell in grid.each_cell() {
+                        let mark = &mut self.marks[slot(grid, cell)];
+                        *mark = if *mark & FLAGGED == 0 { DRY } else { *mark & !FLAGGED };
+                    }
                 }
             }
         }
