@@ -1,0 +1,50 @@
+//! Stepping allocates nothing: a window of many steps allocates no more than a window of few.
+
+use rensei_output::Folder;
+use rensei_participant::{Advance, Participant, Settings, Setup, Start, Window};
+
+use crate::harness::Bench;
+
+/// The allocations in a short window and in one ten times as long, once buffers have grown.
+fn allocations(make: fn(Folder) -> Box<dyn Participant>, settings: &str) -> [u64; 2] {
+    let bench = Bench::new();
+    let text = format!("output = {{ fields = false, probe_interval = 1e9 }}\n{settings}");
+    let setup =
+        Setup { settings: Some(Settings { file: "it.toml".to_owned(), text }), ..Setup::default() };
+    // With a single thread in the pool, the counter sees all the work.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let mut solver = make(Folder::new(&bench.path("out")));
+        solver.initialize(&setup, &mut |_: &str| Ok(Vec::new())).unwrap();
+        solver.start(&Start { complete: true, ..Start::default() }).unwrap();
+        let [_, short, long] =
+            [(1, 0.0, 8.0), (2, 8.0, 8.2), (3, 8.2, 10.2)].map(|(number, start, end)| {
+                let advance = Advance { window: Window { number, start, end }, inputs: Vec::new() };
+                allocation_counter::measure(|| drop(solver.advance(&advance).unwrap())).count_total
+            });
+        [short, long]
+    })
+}
+
+#[test]
+fn the_fluid_allocates_nothing_per_step() {
+    let [short, long] = allocations(
+        |folder| Box::new(rensei_fluid::Fluid::new(folder)),
+        "domain = { min = [0, 0], max = [1, 1], cells = [60, 20] }
+        initial = { density = 1, pressure = 1 }
+        boundaries.x_min = { kind = 'non_reflecting', density = 1, pressure = '1 + 0.1 * sin(t)' }
+        walls.disc = { shape.sphere = { centre = [0.5, 0.5], radius = 0.2 }, displacement = ['0.1 * sin(pi * t)', 0] }",
+    );
+    assert_eq!(short, long);
+}
+
+#[test]
+fn the_structure_allocates_nothing_per_step() {
+    let [short, long] = allocations(
+        |folder| Box::new(rensei_structure::Structure::new(folder)),
+        "mesh.box = { min = [0, 0, 0], max = [1, 1, 1], cells = [5, 5, 5] }
+        materials.it = { density = 1, young = 1, poisson = 0.3 }
+        parts = [{ material = 'it' }, { material = 'it', on = 'z_max', thickness = 0.05 }]
+        loads = [{ on = 'z_max', pressure = '1e-3 * sin(t)' }, { on = 'x_max', force = [1e-3, 0, 0] }]",
+    );
+    assert_eq!(short, long);
+}

@@ -1,0 +1,158 @@
+//! The project's own Compose file, really run, on the image of the static binary.
+
+use std::os::unix::fs::MetadataExt;
+use std::process::Command;
+
+use crate::harness::{Bench, Ended, needs, project};
+use crate::processes::Running;
+
+#[test]
+fn the_projects_compose_file_is_what_the_command_prints() {
+    let mut command = Bench::new().command(&["compose", "cases/shock-panel", "--build", "."]);
+    let printed =
+        Ended::from(command.current_dir(project("")).output().unwrap()).expect(0, &[]).out;
+    assert_eq!(printed, std::fs::read_to_string(project("docker-compose.yml")).unwrap());
+    assert!(printed.contains("internal: true") && !printed.contains("ports"));
+}
+
+/// A copy of what Compose needs of the project, with a coarse `shock-panel`.
+struct Stack {
+    bench: Bench,
+    program: &'static [&'static str],
+}
+
+impl Stack {
+    fn new() -> Option<Self> {
+        let works = |words: &[&str], argument: &str| {
+            Command::new(words[0])
+                .args(&words[1..])
+                .arg(argument)
+                .output()
+                .is_ok_and(|output| output.status.success())
+        };
+        let programs: [&[&str]; 2] = [&["docker-compose"], &["docker", "compose"]];
+        let program = needs(
+            "Docker and Compose",
+            programs
+                .into_iter()
+                .find(|program| works(program, "version") && works(&["docker"], "info")),
+        )?;
+        let binary = needs(
+            "the binary of scripts/build-static",
+            Some(project("dist/rensei")).filter(|path| path.exists()),
+        )?;
+
+        let bench = Bench::with_case("shock-panel");
+        bench.edit("case/case.toml", "cell_size = \"1 mm\"", "cell_size = \"2.5 mm\"");
+        ["cases", "dist", "out"]
+            .iter()
+            .for_each(|folder| std::fs::create_dir(bench.path(folder)).unwrap());
+        std::fs::rename(bench.path("case"), bench.path("cases/shock-panel")).unwrap();
+        std::fs::copy(binary, bench.path("dist/rensei")).unwrap();
+        for name in ["Dockerfile", ".dockerignore", "docker-compose.yml"] {
+            std::fs::copy(project(name), bench.path(name)).unwrap();
+        }
+        // Only root can give a folder away; anyone else's is not root's already.
+        _ = std::os::unix::fs::chown(bench.path("out"), Some(4321), Some(4321));
+        let stack = Self { bench, program };
+        stack.run(&["build"]).expect(0, &[]);
+        Some(stack)
+    }
+
+    fn start(&self, arguments: &[&str]) -> Running {
+        let mut command = Command::new(self.program[0]);
+        let name = format!("rensei-test-{}", std::process::id());
+        command.args(&self.program[1..]).args(["--project-name", &name]).args(arguments);
+        command.current_dir(self.bench.path("")).env("RENSEI_TARGET", "static");
+        Running::new(command)
+    }
+
+    fn run(&self, arguments: &[&str]) -> Ended {
+        self.start(arguments).ended()
+    }
+
+    fn status(&self) -> serde_json::Value {
+        serde_json::from_str::<serde_json::Value>(&self.bench.read("out/shock-panel/summary.json"))
+            .unwrap()["status"]
+            .clone()
+    }
+}
+
+impl Drop for Stack {
+    fn drop(&mut self) {
+        self.run(&["down", "--rmi=local", "--timeout=1", "--remove-orphans"]);
+    }
+}
+
+#[test]
+fn compose_matches_a_local_run_and_ends_by_itself_whatever_happens() {
+    let Some(stack) = Stack::new() else { return };
+    let bench = &stack.bench;
+    let owner = bench.path("out").metadata().unwrap().uid();
+
+    // The coupler comes first, and has to wait for its solvers.
+    stack.run(&["up", "--detach", "coupler"]).expect(0, &[]);
+    let log = stack.run(&["up"]).expect(0, &[]).out;
+    assert_eq!(log.matches("exited with code 0").count(), 3, "{log}");
+    bench.rensei(&["run", "cases/shock-panel", "--out=local"]).expect(0, &[]);
+    let results = bench.results("out/shock-panel");
+    assert!(results == bench.results("local"));
+    for path in results.iter().flat_map(|(name, _)| name.ancestors()) {
+        assert_eq!(bench.path("out/shock-panel").join(path).metadata().unwrap().uid(), owner);
+    }
+
+    for (file, from, to) in [("case", "[time]", "[tim]"), ("gas", "gamma", "gama")] {
+        let name = format!("cases/shock-panel/{file}.toml");
+        bench.edit(&name, from, to);
+        let log = stack.run(&["up"]).out;
+        assert!(
+            log.contains("exited with code 2") && log.contains(&format!("{file}.toml:")),
+            "{log}"
+        );
+        assert_eq!(stack.status(), "completed");
+        bench.edit(&name, to, from);
+    }
+
+    bench.edit("cases/shock-panel/case.toml", "\"5 ms\"", "\"500 s\"");
+    for target in [&["coupler"][..], &["gas"], &[]] {
+        std::fs::remove_dir_all(bench.path("out/shock-panel")).unwrap();
+        let up = stack.start(&["up"]);
+        bench.await_windows("out/shock-panel");
+        stack.run(&[&["stop", "--timeout=120"], target].concat()).expect(0, &[]);
+        up.ended();
+        assert_eq!(stack.status(), "interrupted");
+    }
+}
+
+#[test]
+fn compose_keeps_a_users_text_as_text() {
+    let Some(program) = needs(
+        "docker-compose",
+        Command::new("docker-compose").arg("version").output().ok().map(|_| "docker-compose"),
+    ) else {
+        return;
+    };
+    let bench = Bench::with_case("shock-tube");
+    let folder = "a: \"b\" #$HOME";
+    std::fs::rename(bench.path("case"), bench.path(folder)).unwrap();
+    bench.write(
+        "docker-compose.yml",
+        bench.rensei(&["compose", folder, "--set=cells=10 * 5"]).expect(0, &[]).out,
+    );
+    let read = Ended::from(
+        Command::new(program)
+            .arg("config")
+            .current_dir(bench.path(""))
+            .env("HOME", "/expanded")
+            .output()
+            .unwrap(),
+    )
+    .expect(0, &[])
+    .out;
+    assert!(
+        read.contains("a: \"b\" #$$HOME")
+            && read.contains("--set=cells=10 * 5")
+            && !read.contains("/expanded"),
+        "{read}"
+    );
+}

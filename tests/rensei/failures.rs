@@ -1,0 +1,128 @@
+//! Runs that do not reach their end: each says why, keeps its output, and leaves no process behind.
+
+use rustix::process::Signal;
+
+use crate::harness::{Bench, project, python};
+use crate::processes::{Running, parent_of, signal, until};
+
+/// A coupled run that would go on for hours, and its two solvers' processes.
+fn endless() -> (Bench, Running, [u32; 2]) {
+    let bench = Bench::with_case("free-plate");
+    let run =
+        Running::new(bench.command(&["run", "case", "--set=end_time=100", "--set=p_left=1bar"]));
+    bench.await_windows("out/case");
+    let solvers = ["fluid", "structure"].map(|name| run.child(name));
+    (bench, run, solvers)
+}
+
+#[track_caller]
+fn assert_left_in_order(bench: &Bench, status: &str, solvers: &[u32]) {
+    assert!(solvers.iter().all(|&solver| parent_of(solver).is_none()));
+    let summary = bench.summary();
+    assert_eq!(summary["status"], status);
+    assert_eq!(bench.table("coupling.csv")["time"].last().copied(), summary["end_time"].as_f64());
+    assert!(!bench.table("plate/probes.csv")["time"].is_empty());
+}
+
+#[test]
+fn a_killed_solver_is_named() {
+    let (bench, run, solvers) = endless();
+    signal(solvers[1], Signal::KILL);
+    run.ended().expect(1, &["`plate` failed in window", "signal 9"]);
+    assert_left_in_order(&bench, "failed", &solvers);
+}
+
+#[test]
+fn a_frozen_solver_is_named() {
+    let (bench, run, solvers) = endless();
+    signal(solvers[0], Signal::STOP);
+    run.ended().expect(1, &["`gas` failed in window", "stopped answering"]);
+    assert_left_in_order(&bench, "failed", &solvers);
+}
+
+#[test]
+fn a_killed_coupler_takes_its_solvers_with_it() {
+    let (bench, run, solvers) = endless();
+    signal(run.id(), Signal::KILL);
+    until("the solvers to go", || {
+        solvers.iter().all(|&solver| parent_of(solver).is_none()).then_some(())
+    });
+    bench.rensei(&["run", "case"]).expect(2, &["interrupted", "--overwrite"]);
+}
+
+#[test]
+fn an_interrupted_run_ends_in_order_and_is_not_overwritten_unasked() {
+    for (is_to_solver, which) in [(false, Signal::INT), (false, Signal::TERM), (true, Signal::TERM)]
+    {
+        let (bench, run, solvers) = endless();
+        bench.rensei(&["run", "case"]).expect(2, &["another run is writing"]);
+        signal(if is_to_solver { solvers[0] } else { run.id() }, which);
+        run.ended().expect(1, &["the run was interrupted at t ="]);
+        assert_left_in_order(&bench, "interrupted", &solvers);
+        assert_eq!(bench.table("gas/lines/axis.csv")["x"].len(), 1000);
+
+        bench.rensei(&["run", "case"]).expect(2, &["interrupted", "--overwrite"]);
+        assert_eq!(bench.run(&["--overwrite"]).summary()["status"], "completed");
+    }
+}
+
+#[test]
+fn an_absent_solver_is_named() {
+    let bench = Bench::with_case("free-plate");
+    bench.edit("case/case.toml", "solver = \"structure\"", "address = 'unix:nobody'\nwait = 0.3");
+    bench
+        .rensei(&["run", "case"])
+        .expect(1, &["cannot reach `plate`", "nobody answered at unix:nobody"]);
+    bench.edit(
+        "case/case.toml",
+        "address = 'unix:nobody'\nwait = 0.3",
+        "command = ['sh', '-c', 'exit 3']",
+    );
+    bench.rensei(&["run", "case"]).expect(1, &["cannot reach `plate`", "exited with code 3"]);
+    bench.edit("case/case.toml", "'sh'", "'./no-such-program'");
+    bench.rensei(&["run", "case"]).expect(2, &["cannot start", "case.toml:"]);
+    assert!(!bench.path("out").exists());
+}
+
+/// `free-plate` with the plain Python solver as its plate.
+pub(crate) fn with_piston(settings: &str) -> Option<Bench> {
+    let bench = Bench::with_case("free-plate");
+    let command = format!("command = [{:?}, {:?}]", python()?, project("tests/python/piston.py"));
+    bench
+        .edit("case/case.toml", "solver = \"structure\"", &command)
+        .write("case/plate.toml", settings);
+    Some(bench)
+}
+
+#[test]
+fn a_solver_that_breaks_the_contract_is_named_with_what_it_did() {
+    for (fault, words) in [
+        ("nan", "`displacement` on `wetted` is NaN at point 0"),
+        ("short", "has 9 numbers, but needs 12"),
+        ("exit", "exited with code 7"),
+        ("reject", "rejected the window: too long"),
+    ] {
+        let Some(bench) = with_piston(&format!("{{\"fault\": \"{fault}\"}}")) else { return };
+        bench.rensei(&["run", "case"]).expect(1, &["`plate` failed in window 5", words]);
+        assert_left_in_order(&bench, "failed", &[]);
+        assert_eq!(bench.summary()["windows"], 4);
+    }
+}
+
+#[test]
+fn a_plate_too_light_for_loose_coupling_fails_the_run() {
+    let bench = Bench::with_case("free-plate");
+    bench.edit("case/case.toml", "[time]", "[time]\nwindow = '10 us'");
+    bench.rensei(&["run", "case", "--set=areal_mass=0.002"]).expect(1, &["unstable"]);
+    assert_eq!(bench.summary()["status"], "failed");
+}
+
+#[test]
+fn a_failed_check_fails_the_command_unless_a_parameter_was_set() {
+    let bench = Bench::with_case("shock-tube");
+    bench.edit("case/case.toml", "within = 3e-3", "within = 1e-4");
+    assert!(bench.rensei(&["run", "case"]).expect(1, &[]).out.contains("FAILED"));
+    assert_eq!(bench.summary()["checks"][0]["passed"], false);
+    assert!(bench.rensei(&["verify", "case"]).expect(1, &[]).out.contains("0 of 1"));
+    assert_eq!(bench.run(&["--set=cells=200"]).summary()["checks"], serde_json::json!([]));
+}

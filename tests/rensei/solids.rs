@@ -1,0 +1,338 @@
+//! The structure solver alone.
+
+use std::f64::consts::{PI, TAU};
+use std::fmt::Write;
+
+use rensei_mesh::{Kind, Mesh, Vector};
+
+use crate::harness::{Bench, assert_below, assert_near, largest};
+
+/// A unit block of `cells`, bent by `map`, as a Gmsh 2.2 file with the block's groups.
+pub(crate) fn gmsh(cells: [usize; 3], map: impl Fn(f64, f64, f64) -> [f64; 3]) -> String {
+    let mesh = Mesh::block(Vector::zeros(), Vector::repeat(1.0), cells);
+    let mut text =
+        format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n{}\n", mesh.groups.len());
+    for (index, (name, members)) in mesh.groups.iter().enumerate() {
+        writeln!(text, "{} {} \"{name}\"", mesh.elements[members[0]].kind.dimension(), index + 1)
+            .unwrap();
+    }
+    writeln!(text, "$EndPhysicalNames\n$Nodes\n{}", mesh.points.len()).unwrap();
+    for (index, point) in mesh.points.iter().enumerate() {
+        let [x, y, z] = map(point.x, point.y, point.z);
+        writeln!(text, "{} {x:e} {y:e} {z:e}", index + 1).unwrap();
+    }
+    writeln!(text, "$EndNodes\n$Elements\n{}", mesh.elements.len()).unwrap();
+    for (index, element) in mesh.elements.iter().enumerate() {
+        let code = [(Kind::Line, 1), (Kind::Quadrilateral, 3), (Kind::Hexahedron, 5)]
+            .iter()
+            .find(|pair| pair.0 == element.kind)
+            .unwrap()
+            .1;
+        let group = mesh
+            .groups
+            .values()
+            .position(|members| members.contains(&index))
+            .map_or(0, |group| group + 1);
+        let nodes: String = element.nodes().iter().map(|node| format!(" {}", node + 1)).collect();
+        writeln!(text, "{} {code} 2 {group} 1{nodes}", index + 1).unwrap();
+    }
+    text + "$EndElements\n"
+}
+
+/// A structure of unit density on `mesh`; of shells if the thickness is not zero.
+fn structure(end: f64, mesh: &str, [young, poisson, thickness]: [f64; 3], rest: &str) -> Bench {
+    let thickness =
+        if thickness > 0.0 { format!(", thickness = {thickness}") } else { String::new() };
+    let settings = format!(
+        "output = {{ fields = false, probe_interval = {} }}
+        mesh.file = 'mesh.msh'
+        materials.it = {{ density = 1, young = {young:e}, poisson = {poisson} }}
+        parts = [{{ material = 'it'{thickness} }}]
+        {rest}",
+        end / 2000.0
+    );
+    let bench = Bench::alone("structure", &format!("end = {end}"), &settings);
+    bench.write("case/mesh.msh", mesh);
+    bench
+}
+
+/// Moves the inner nodes of a unit block about, and leaves its sides flat.
+fn distort(x: f64, y: f64, z: f64) -> [f64; 3] {
+    let wobble = |s: f64, phase: f64| {
+        s + 0.08 * (PI * s).sin() * (7.0 * x + 11.0 * y + 5.0 * z + phase).sin()
+    };
+    [wobble(x, 0.0), wobble(y, 2.0), wobble(z, 4.0)]
+}
+
+const SOLID_AND_SHELL: [([usize; 3], f64); 2] = [([3, 3, 3], 0.0), ([3, 3, 0], 0.1)];
+
+#[test]
+fn free_elements_fall_at_g_with_the_mass_of_their_volume() {
+    for (cells, thickness) in SOLID_AND_SHELL {
+        let rest =
+            "gravity = [0, 0, -9.81]\nprobes.z = { field = 'displacement_z', at = [0.3, 0.4, 0] }";
+        let bench = structure(2.0, &gmsh(cells, distort), [100.0, 0.3, thickness], rest);
+        assert_near(bench.run(&[]).last("z"), -0.5 * 9.81 * 4.0, 1e-12);
+        let mass = if thickness > 0.0 { thickness } else { 1.0 };
+        assert_near(bench.last("kinetic_energy"), 0.5 * mass * (2.0f64 * 9.81).powi(2), 1e-12);
+    }
+}
+
+#[test]
+fn a_distorted_patch_carries_a_uniform_stress_exactly() {
+    for (cells, thickness) in SOLID_AND_SHELL {
+        let (pull, z) = if thickness > 0.0 {
+            ("force = [0.1e-7, 0, 0]", "")
+        } else {
+            ("pressure = -1e-7", "on = 'z_min', ")
+        };
+        let rest = format!(
+            "damping = 3
+            supports = [{{ on = 'x_min', fix = ['x'] }}, {{ on = 'y_min', fix = ['y'] }}, {{ {z}fix = ['z'] }}]
+            loads = [{{ on = 'x_max', {pull} }}]
+            lines.across = {{ from = [0.1, 0.1, 0], to = [1, 0.9, 0], fields = ['displacement_x', 'displacement_y', 'von_mises'] }}"
+        );
+        let line = structure(40.0, &gmsh(cells, distort), [1.0, 0.3, thickness], &rest)
+            .run(&[])
+            .table("it/lines/across.csv");
+        let errors = (0..51).flat_map(|i| {
+            [
+                line["displacement_x"][i] / line["x"][i],
+                line["displacement_y"][i] / line["y"][i] / -0.3,
+                line["von_mises"][i],
+            ]
+        });
+        assert_below(largest(errors.map(|value| value / 1e-7 - 1.0)), 1e-5);
+    }
+}
+
+#[test]
+fn a_rigid_spin_makes_no_stress() {
+    for (cells, thickness) in SOLID_AND_SHELL {
+        let warped = |x: f64, y: f64, z: f64| {
+            [x - 0.5, y - 0.5, if thickness > 0.0 { 0.4 * (x - 0.5) * (y - 0.5) } else { z - 0.5 }]
+        };
+        let spin = if thickness > 0.0 { "initial.angular_velocity = [1, 0, 0]" } else { "" };
+        let rest = format!(
+            "initial.velocity = [0, '-z', 'y']\n{spin}\nprobes.y = {{ field = 'displacement_y', at = [0, 0.5, 0] }}"
+        );
+        let bench = structure(3.0 * PI, &gmsh(cells, warped), [1e7, 0.3, thickness], &rest);
+        assert_near(bench.run(&[]).last("y"), -1.0, 1e-3);
+        // What is left is the real centrifugal stress.
+        assert_below(
+            (bench.last("internal_energy") + bench.last("hourglass_energy"))
+                / bench.last("kinetic_energy"),
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn a_cantilever_rings_at_its_frequency_and_keeps_its_energy() {
+    // One layer of solids bends too, through the hourglass stiffness alone.
+    for (cells, thickness) in [([30, 1, 1], 0.0), ([30, 2, 3], 0.0), ([30, 1, 0], 0.02)] {
+        let frequency = 1.875_104f64.powi(2) * 0.02 / 12f64.sqrt();
+        let mode = "cosh(1.875104 * x) - cos(1.875104 * x) - 0.734096 * (sinh(1.875104 * x) - sin(1.875104 * x))";
+        let mode = mode
+            .replace("cosh(1.875104 * x)", "(exp(1.875104 * x) + exp(-1.875104 * x)) / 2")
+            .replace("sinh(1.875104 * x)", "(exp(1.875104 * x) - exp(-1.875104 * x)) / 2");
+        let rest = format!(
+            "supports = [{{ on = 'x_min' }}]\ninitial.velocity = [0, 0, '1e-5 * ({mode})']\nprobes.tip = {{ field = 'displacement_z', at = [1, 0, 0] }}"
+        );
+        let bench = structure(
+            1.2 * TAU / frequency,
+            &gmsh(cells, |x, y, z| [x, 0.04 * y, 0.02 * z]),
+            [1.0, 0.0, thickness],
+            &rest,
+        );
+        let probes = bench.run(&[]).table("it/probes.csv");
+        let upward =
+            probes["tip"].windows(2).position(|pair| pair[0] < 0.0 && pair[1] >= 0.0).unwrap();
+        assert_near(probes["time"][upward], TAU / frequency, 0.01);
+        assert_below(largest(probes["energy_error"].clone()) / probes["kinetic_energy"][0], 1e-3);
+    }
+}
+
+#[test]
+fn a_bar_rings_at_the_speed_of_sound() {
+    let rest = "supports = [{ on = 'x_min' }]\ninitial.velocity = [1e-4, 0, 0]\nprobes.tip = { field = 'displacement_x', at = [1, 0, 0] }";
+    let bench = structure(
+        2.0,
+        &gmsh([200, 1, 1], |x, y, z| [x, y / 200.0, z / 200.0]),
+        [4.0, 0.0, 0.0],
+        rest,
+    );
+    // The tip goes on until the wave from the wall reaches it, at L/c.
+    assert_near(largest(bench.run(&[]).table("it/probes.csv")["tip"].clone()), 1e-4 * 0.5, 0.01);
+    assert_below(bench.metric("it", "energy_error"), 0.01);
+}
+
+#[test]
+fn an_end_moment_rolls_a_strip_into_a_circle() {
+    let moment = TAU * 0.1 * 0.02f64.powi(3) / 12.0;
+    let rest = format!(
+        "damping = 0.04
+        supports = [{{ on = 'x_min' }}]
+        loads = [{{ on = 'x_max', moment = [0, '-{moment:e} * min(t / 1500, 1)', 0] }}]
+        probes.tip = {{ field = 'displacement_x', at = [1, 0, 0] }}
+        probes.middle = {{ field = 'displacement_z', at = [0.5, 0, 0] }}"
+    );
+    let bench =
+        structure(2500.0, &gmsh([32, 1, 0], |x, y, _| [x, 0.1 * y, 0.0]), [1.0, 0.0, 0.02], &rest);
+    assert_near(bench.run(&[]).last("tip"), -1.0, 0.01);
+    assert_near(bench.last("middle"), 1.0 / PI, 0.01);
+    assert_below(bench.metric("it", "energy_error"), 1e-3);
+}
+
+#[test]
+fn a_tip_load_bends_a_solid_beam_as_the_elastica() {
+    // Bisshopp and Drucker (1945): at P L² / E I = 2 the tip drops by 0.49346 L and comes in by 0.16064 L.
+    let rest = format!(
+        "damping = 0.04
+        supports = [{{ on = 'x_min' }}]
+        loads = [{{ on = 'x_max', force = [0, 0, {:e}] }}]
+        probes.x = {{ field = 'displacement_x', at = [1, 0, 0.01] }}
+        probes.z = {{ field = 'displacement_z', at = [1, 0, 0.01] }}",
+        2.0 * 0.04 * 0.02f64.powi(3) / 12.0
+    );
+    let bench = structure(
+        600.0,
+        &gmsh([30, 1, 2], |x, y, z| [x, 0.04 * y, 0.02 * z]),
+        [1.0, 0.0, 0.0],
+        &rest,
+    );
+    assert_near(bench.run(&[]).last("z"), 0.49346, 0.01);
+    assert_near(bench.last("x"), -0.16064, 0.01);
+    assert_below(bench.metric("it", "energy_error"), 1e-3);
+}
+
+// The next three are MacNeal and Harder's (1985), with loads so small that the response is linear.
+
+#[test]
+fn the_scordelis_lo_roof_sags_as_published() {
+    let roof = |x: f64, y: f64, _| {
+        [25.0 * x, 25.0 * (40f64.to_radians() * y).sin(), 25.0 * (40f64.to_radians() * y).cos()]
+    };
+    let rest = format!(
+        "damping = 60
+        gravity = [0, 0, -0.36]
+        supports = [{{ on = 'x_max', fix = ['y', 'z'] }}, {{ on = 'x_min', fix = ['x', 'ry', 'rz'] }}, {{ on = 'y_min', fix = ['y', 'rx', 'rz'] }}]
+        probes.sag = {{ field = 'displacement_z', at = {:?} }}",
+        roof(0.0, 1.0, 0.0)
+    );
+    assert_near(
+        structure(0.6, &gmsh([16, 16, 0], roof), [4.32e8, 0.0, 0.25], &rest).run(&[]).last("sag"),
+        -0.3024e-3,
+        0.03,
+    );
+}
+
+#[test]
+fn the_pinched_cylinder_dents_as_published() {
+    let octant =
+        |x: f64, y: f64, _| [300.0 * x, 300.0 * (0.5 * PI * y).sin(), 300.0 * (0.5 * PI * y).cos()];
+    let rest = "damping = 1.5
+        supports = [{ on = 'x_max', fix = ['y', 'z', 'rx'] }, { on = 'x_min', fix = ['x', 'ry', 'rz'] }, { on = 'y_min', fix = ['y', 'rx', 'rz'] }, { on = 'y_max', fix = ['z', 'rx', 'ry'] }]
+        loads = [{ where = 'x < 1 and y < 1', force = [0, 0, -0.25] }]
+        probes.dent = { field = 'displacement_z', at = [0, 0, 300] }";
+    assert_near(
+        structure(20.0, &gmsh([40, 40, 0], octant), [3e6, 0.3, 3.0], rest).run(&[]).last("dent"),
+        -1.8249e-5,
+        0.03,
+    );
+}
+
+#[test]
+fn the_twisted_beam_deflects_as_published() {
+    for (cells, thickness) in [([24, 4, 0], 0.32), ([48, 4, 2], 0.0)] {
+        let twist = |x: f64, y: f64, z: f64| {
+            let ((sine, cosine), across, through) = (
+                (0.5 * PI * x).sin_cos(),
+                1.1 * (y - 0.5),
+                if thickness > 0.0 { 0.0 } else { 0.32 * (z - 0.5) },
+            );
+            [12.0 * x, across * cosine - through * sine, across * sine + through * cosine]
+        };
+        for (force, axis, expected) in [("0, 0, 1", "z", 5.424e-3), ("0, 1, 0", "y", 1.754e-3)] {
+            let rest = format!(
+                "damping = 25
+                supports = [{{ on = 'x_min' }}]
+                loads = [{{ on = 'x_max', force = [{force}] }}]
+                probes.tip = {{ field = 'displacement_{axis}', at = [12, 0, 0] }}"
+            );
+            assert_near(
+                structure(1.0, &gmsh(cells, twist), [29e6, 0.22, thickness], &rest)
+                    .run(&[])
+                    .last("tip"),
+                expected,
+                0.03,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_full_stable_step_holds_on_distorted_meshes() {
+    for (cells, thickness, poisson) in [
+        ([4, 4, 4], 0.0, 0.49),
+        ([2, 9, 4], 0.0, 0.0),
+        ([6, 6, 0], 0.005, 0.45),
+        ([3, 12, 0], 0.05, 0.0),
+        ([6, 6, 0], 0.6, 0.3),
+    ] {
+        let crumple = |x, y, z| {
+            Vector::from(distort(x, y, z))
+                + Vector::z()
+                    * if thickness > 0.0 { 0.05 * (9.0 * x * y + 5.0 * y).sin() } else { 0.0 }
+        };
+        let rest = "step_factor = 1\ninitial.velocity = ['1e-4 * sin(999 * x * y + 99 * z)', '1e-4 * sin(777 * (x + y * z))', '1e-4 * sin(555 * x + 333 * y * y)']";
+        let probes = structure(
+            300.0,
+            &gmsh(cells, |x, y, z| crumple(x, y, z).into()),
+            [1.0, poisson, thickness],
+            rest,
+        )
+        .run(&[])
+        .table("it/probes.csv");
+        assert_below(largest(probes["kinetic_energy"].clone()) / probes["kinetic_energy"][0], 1.01);
+    }
+}
+
+#[test]
+fn a_large_model_gives_the_same_bits_on_one_thread_and_two() {
+    let settings = "mesh.box = { min = [0, 0, 0], max = [1, 1, 1], cells = [20, 20, 20] }
+        materials.it = { density = 1, young = 1, poisson = 0.3 }
+        parts = [{ material = 'it' }, { material = 'it', on = 'z_max', thickness = 0.05 }]
+        supports = [{ on = 'x_min' }]
+        loads = [{ on = 'z_max', pressure = '0.01 * x' }]";
+    let bench = Bench::alone("structure", "windows = 40", settings);
+    bench.run(&["--threads=1", "--out=one"]).run(&["--threads=2", "--out=two"]);
+    assert!(bench.results("one") == bench.results("two"));
+}
+
+#[test]
+fn an_inside_out_brick_is_mended_and_a_twisted_or_crushed_one_is_named() {
+    let mirrored = structure(
+        1.0,
+        &gmsh([2, 1, 1], |x, y, z| [-x, y, z]),
+        [1.0, 0.3, 0.0],
+        "gravity = [1, 0, 0]",
+    );
+    mirrored.rensei(&["run", "case"]).expect(0, &["2 hexahedra were inside out"]);
+    assert_near(mirrored.last("kinetic_energy"), 0.5, 1e-12);
+
+    let twisted =
+        gmsh([2, 1, 1], |x, y, z| [x, if x > 0.9 && z > 0.9 { 3.0 - 4.0 * y } else { y }, z]);
+    structure(1.0, &twisted, [1.0, 0.3, 0.0], "")
+        .rensei(&["check", "case"])
+        .expect(2, &["hexahedron 2 is collapsed or twisted"]);
+
+    let crushed = structure(
+        9.0,
+        &gmsh([1, 1, 1], |x, y, z| [x, y, z]),
+        [1.0, 0.0, 0.0],
+        "supports = [{ on = 'x_min' }]\nloads = [{ on = 'x_max', force = [-9, 0, 0] }]",
+    );
+    crushed.rensei(&["run", "case"]).expect(1, &["element 1", "inside out"]);
+    assert_eq!(crushed.summary()["status"], "failed");
+}
