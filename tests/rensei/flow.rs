@@ -182,3 +182,23 @@ fn every_axis_of_a_3d_grid_gives_the_1d_answer() {
         assert_below(largest(tube(axis, 3).iter().zip(&plain).map(|(a, b)| a - b)), 1e-11);
     }
 }
+
+#[test]
+fn blocks_of_any_size_give_the_same_bits_on_grids_of_awkward_sizes() {
+    let grids: [&[usize]; 9] =
+        [&[1], &[3], &[17], &[61], &[1, 9], &[14, 1], &[21, 7], &[2, 1, 11], &[9, 6, 5]];
+    for cells in grids {
+        let corners = [0, 1].map(|end| vec![end; cells.len()]);
+        let [small, whole] = [4, 64].map(|edge| {
+            let settings = format!(
+                "domain = {{ min = {:?}, max = {:?}, cells = {cells:?} }}
+                initial = {{ density = '2 + sin(9 * x + 5 * y)', pressure = '2 + cos(7 * x * y + 4 * z)' }}
+                boundaries.x_max = 'outflow'
+                numerics.block_cells = {edge}",
+                corners[0], corners[1]
+            );
+            Bench::alone("fluid", "end = 0.1", &settings).run(&[]).results("out/case")
+        });
+        assert!(small == whole, "{cells:?}");
+    }
+}

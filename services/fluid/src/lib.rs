@@ -3,6 +3,7 @@
 //! Finite volumes on a Cartesian block grid: fifth-order WENO-Z, HLLC, and third-order SSP
 //! Runge-Kutta.
 
+mod aligned;
 mod boundary;
 mod gas;
 mod initial;

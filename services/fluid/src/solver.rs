@@ -43,8 +43,12 @@ impl Solver {
         time: f64,
     ) -> Result<Self> {
         let grid = &model.grid;
-        let stages = [Flow::new(&model)?, Flow::new(&model)?];
-        let flow = Flow::new(&model)?;
+        let too_large = |_| {
+            Error::run(format!("there is not enough memory for {} cells", grid.cell_count()))
+                .help("use fewer cells")
+        };
+        let new_flow = || Flow::new(&model).map_err(too_large);
+        let (flow, stages) = (new_flow()?, [new_flow()?, new_flow()?]);
         boundaries.update(&model, time)?;
         for wall in &mut walls {
             wall.travel(time, time, grid)?;
@@ -63,7 +67,7 @@ impl Solver {
             },
             crossings: vec![Vec::new(); walls.len()],
             patches: vec![Vec::new(); grid.block_count()],
-            kernel: Kernel::new(&model),
+            kernel: Kernel::new(&model).map_err(too_large)?,
             immersion: Immersion::default(),
             earlier_immersion: Immersion::default(),
             swept: Vec::new(),

@@ -1,10 +1,12 @@
 //! What changes as the flow advances.
 
+use std::collections::TryReserveError;
+
 use rayon::prelude::*;
 use rensei_grid::{Cell, Grid};
-use rensei_input::{Error, Result};
 
-use crate::gas::Conserved;
+use crate::aligned::Aligned;
+use crate::gas::{Conserved, VELOCITY};
 use crate::model::Model;
 
 pub(crate) struct State {
@@ -25,7 +27,7 @@ pub(crate) struct State {
 /// The conserved variables: block after block, and in each block one variable after another.
 /// Room that a block does not use holds some valid state, so that kernels need not avoid it.
 pub(crate) struct Flow {
-    values: Vec<f64>,
+    values: Aligned,
     room: usize,
     variables: usize,
 }
@@ -41,16 +43,10 @@ impl Flow {
         model.grid.block_count() * model.grid.block_room() * model.variables() * size_of::<f64>()
     }
 
-    pub(crate) fn new(model: &Model) -> Result<Self> {
+    pub(crate) fn new(model: &Model) -> Result<Self, TryReserveError> {
         let (room, variables) = (model.grid.block_room(), model.variables());
-        let mut values = Vec::new();
-        values.try_reserve_exact(Self::bytes(model) / size_of::<f64>()).map_err(|_| {
-            Error::run(format!("there is not enough memory for {} cells", model.grid.cell_count()))
-                .help("use fewer cells")
-        })?;
-        for variable in (0..variables).cycle().take(variables * model.grid.block_count()) {
-            values.resize(values.len() + room, [1.0, 1.0, 0.0, 0.0, 0.0][variable]);
-        }
+        let mut values = Aligned::new(0.0, Self::bytes(model) / size_of::<f64>())?;
+        values.chunks_mut(room * variables).for_each(|block| block[..VELOCITY * room].fill(1.0));
         Ok(Self { values, room, variables })
     }
 

@@ -16,6 +16,31 @@ pub(super) type Lanes<S> = f64x4<S>;
 /// sweep the first velocity is the one along it.
 pub(super) type States<S, const N: usize> = [Lanes<S>; N];
 
+/// Up to five vectors in memory.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(super) struct Stored(pub [[f64; LANES]; 5]);
+
+#[inline(always)]
+pub(super) fn recall<S: Simd, const N: usize>(simd: S, stored: &Stored) -> States<S, N> {
+    load_all(simd, stored.0.as_flattened(), &std::array::from_fn(|variable| variable * LANES), 0)
+}
+
+#[inline(always)]
+pub(super) fn retain<S: Simd, const N: usize>(states: &States<S, N>, stored: &mut Stored) {
+    for variable in 0..N {
+        states[variable].store_slice(&mut stored.0[variable]);
+    }
+}
+
+#[inline(always)]
+pub(super) fn transpose<S: Simd>([a, b, c, d]: [Lanes<S>; LANES]) -> [Lanes<S>; LANES] {
+    let ((low_ac, high_ac), (low_bd, high_bd)) = (a.interleave(c), b.interleave(d));
+    let ((first, second), (third, fourth)) =
+        (low_ac.interleave(low_bd), high_ac.interleave(high_bd));
+    [first, second, third, fourth]
+}
+
 #[inline(always)]
 pub(super) fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> Lanes<S> {
     Lanes::from_slice(simd, &values[at..at + LANES])

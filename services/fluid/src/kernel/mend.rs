@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use rensei_grid::{Block, Cell};
 
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Stored, recall};
 use super::sweep::Sweep;
 use super::tile::{HALO, Tile, starts};
 use super::{Stage, hllc, limiter, weno};
@@ -30,27 +30,23 @@ pub(super) fn mend<S: Simd, const N: usize>(
     let (in_tile, in_block, order) =
         (starts::<N>(tile.room, axis), starts::<N>(change.len() / N, axis), starts::<N>(1, axis));
     for batch in patches.chunks_mut(LANES) {
-        let mut gathered = [[[1.0; LANES]; N]; 2 * HALO];
+        let mut cells = [Stored([[1.0; LANES]; 5]); 2 * HALO];
         for (lane, patch) in batch.iter().enumerate() {
             for (cell, state) in stencil::<N>(stage, tile, block, patch).iter().enumerate() {
                 for variable in 0..N {
-                    gathered[cell][variable][lane] = state[order[variable]];
+                    cells[cell].0[variable][lane] = state[order[variable]];
                 }
             }
         }
-        let mut cells = [[Lanes::splat(simd, 0.0); N]; 2 * HALO];
-        for cell in 0..2 * HALO {
-            for variable in 0..N {
-                cells[cell][variable] = Lanes::from_slice(simd, &gathered[cell][variable]);
-            }
-        }
-        let [_, left] =
-            weno::edges(sweep.gamma, &[cells[0], cells[1], cells[2], cells[3], cells[4]]);
+        let (below, above) = (recall::<S, N>(simd, &cells[2]), recall::<S, N>(simd, &cells[3]));
+        let [lower @ .., _] = &cells;
+        let [_, upper @ ..] = &cells;
+        let [_, left] = weno::edges::<S, N>(sweep.gamma, lower, &weno::scales(sweep.gamma, &below));
         let [right, _] =
-            weno::edges(sweep.gamma, &[cells[1], cells[2], cells[3], cells[4], cells[5]]);
+            weno::edges::<S, N>(sweep.gamma, upper, &weno::scales(sweep.gamma, &above));
         let (mut flux, pressure) = hllc::flux(sweep.gamma, &left, &right);
         if let Some(reach) = sweep.reach {
-            limiter::limit(sweep.gamma, reach, [&cells[2], &cells[3]], &mut flux);
+            limiter::limit(sweep.gamma, reach, [&below, &above], &mut flux);
         }
 
         for (lane, patch) in batch.iter_mut().enumerate() {

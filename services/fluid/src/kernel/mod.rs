@@ -9,6 +9,7 @@ mod sweep;
 mod tile;
 mod weno;
 
+use std::collections::TryReserveError;
 use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::prelude::*;
@@ -67,15 +68,15 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    pub(crate) fn new(model: &Model) -> Self {
+    pub(crate) fn new(model: &Model) -> Result<Self, TryReserveError> {
         let blocks = model.grid.block_count();
         let tiles = (0..rayon::current_num_threads())
-            .map(|_| Mutex::new(Tile::new(&model.grid, model.variables())));
-        Self {
+            .map(|_| Tile::new(&model.grid, model.variables()).map(Mutex::new));
+        Ok(Self {
             level: Level::new(),
-            tiles: tiles.collect(),
+            tiles: tiles.collect::<Result<_, _>>()?,
             reports: vec![Report::default(); blocks],
-        }
+        })
     }
 
     /// Writes the stage's result to `output`. `patches` has a list for each block.

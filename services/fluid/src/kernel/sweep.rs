@@ -1,11 +1,42 @@
 //! The fluxes through all faces of a block along one axis, as if there were no immersed walls.
-//! Vectors run along x in all three sweeps.
+//!
+//! Each lane follows one line of cells, and a pencil is those lines side by side, copied out of the
+//! tile. Every step of the scheme is a short loop of its own over the pencil: the processor then
+//! overlaps one cell's divisions with the next cell's work, which in one long loop it cannot.
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{LANES, Lanes, States, load_all, store_all};
-use super::tile::{Tile, starts};
+use super::lanes::{
+    LANES, Lanes, Stored, load, load_all, recall, retain, store, store_all, transpose,
+};
+use super::tile::{HALO, Tile, starts};
 use super::{hllc, limiter, weno};
+
+/// The place of a line's first cell in a pencil. Its halo comes before, in a whole vector.
+const FIRST: usize = LANES;
+
+/// Scratch memory, with an entry for each cell along the lines.
+pub(super) struct Pencil {
+    cells: Vec<Stored>,
+    scales: Vec<Stored>,
+    /// The states at each cell's lower and upper edge.
+    edges: Vec<[Stored; 2]>,
+    /// Through each cell's lower face.
+    fluxes: Vec<Stored>,
+}
+
+impl Pencil {
+    /// For lines of up to `longest` cells.
+    pub(super) fn new(longest: usize) -> Self {
+        let states = vec![Stored::default(); longest.next_multiple_of(LANES) + 2 * LANES];
+        Self {
+            edges: vec![Default::default(); states.len()],
+            scales: states.clone(),
+            fluxes: states.clone(),
+            cells: states,
+        }
+    }
+}
 
 /// What the faces along one axis share in one stage.
 #[derive(Clone, Copy)]
@@ -21,110 +52,130 @@ pub(super) struct Sweep {
 impl Sweep {
     #[inline(always)]
     pub(super) fn run<S: Simd, const N: usize>(self, simd: S, tile: &mut Tile, size: [usize; 3]) {
-        if self.axis == 0 {
-            for k in 0..size[2] {
-                for j in 0..size[1] {
-                    self.along_row::<S, N>(simd, tile, tile.place([0, j, k]), size[0]);
+        let (variables, stride) = (starts::<N>(tile.room, self.axis), tile.strides[self.axis]);
+        // The axis that the lanes lie across, and the one that is left.
+        let (beside, other) = if self.axis == 0 { (1, 2) } else { (0, 3 - self.axis) };
+        // In 1D there is only one line, and each lane takes a piece of it.
+        let piece = size[0].div_ceil(LANES).next_multiple_of(LANES);
+        let (count, apart) =
+            if N == 3 { (piece, piece) } else { (size[self.axis], tile.strides[beside]) };
+
+        for layer in 0..size[other] {
+            for line in (0..size[beside]).step_by(LANES) {
+                let first = tile.place([0; 3]) + layer * tile.strides[other] + line * apart;
+                let pencil = &mut tile.pencil;
+                if self.axis == 0 {
+                    let cells = &mut pencil.cells[..count.next_multiple_of(LANES) + 2 * LANES];
+                    turn_in(simd, &tile.cells, &variables, first - FIRST, apart, cells);
+                } else {
+                    for (step, cell) in
+                        pencil.cells[FIRST - HALO..FIRST + count + HALO].iter_mut().enumerate()
+                    {
+                        let place = first + step * stride - HALO * stride;
+                        retain(&load_all(simd, &tile.cells, &variables, place), cell);
+                    }
+                }
+
+                self.solve::<S, N>(simd, pencil, count);
+
+                if self.axis == 0 {
+                    let fluxes = &pencil.fluxes[..(count + 1).next_multiple_of(LANES)];
+                    turn_out(simd, fluxes, &mut tile.fluxes, &variables, first, apart);
+                } else {
+                    for (step, flux) in pencil.fluxes[..=count].iter().enumerate() {
+                        store_all(
+                            &recall(simd, flux),
+                            &mut tile.fluxes,
+                            &variables,
+                            first + step * stride,
+                        );
+                    }
                 }
             }
-            return;
-        }
-        let other = 3 - self.axis;
-        for across in 0..size[other] {
-            for i in (0..size[0]).step_by(LANES) {
-                self.across_rows::<S, N>(
-                    simd,
-                    tile,
-                    tile.place([i, 0, 0]) + across * tile.strides[other],
-                    size[self.axis],
-                );
-            }
         }
     }
 
-    /// The faces of the `count` cells from `first` on, along x.
+    /// From the pencil's `count` cells and their halo to the fluxes through their faces.
     #[inline(always)]
-    fn along_row<S: Simd, const N: usize>(
-        self,
-        simd: S,
-        tile: &mut Tile,
-        first: usize,
-        count: usize,
-    ) {
-        let (variables, in_row) = (starts::<N>(tile.room, 0), starts::<N>(tile.strides[1], 0));
-        for i in (0..count + 2).step_by(LANES) {
-            let [lower, upper] = self.edges(simd, tile, &variables, first + i - 1);
-            store_all(&lower, &mut tile.edges[0], &in_row, i);
-            store_all(&upper, &mut tile.edges[1], &in_row, i);
+    fn solve<S: Simd, const N: usize>(self, simd: S, pencil: &mut Pencil, count: usize) {
+        let Pencil { cells, scales, edges, fluxes } = pencil;
+        let cells = &cells[FIRST - HALO..FIRST + count + HALO];
+        // The cells that have an edge on one of the faces.
+        let reconstructed = &cells[HALO - 1..][..count + 2];
+        for (cell, scales) in reconstructed.iter().zip(&mut *scales) {
+            retain(&weno::scales::<S, N>(self.gamma, &recall(simd, cell)), scales);
         }
-        for i in (0..count + 1).step_by(LANES) {
-            let (left, right) = (
-                load_all(simd, &tile.edges[1], &in_row, i),
-                load_all(simd, &tile.edges[0], &in_row, i + 1),
+        for ((stencil, scales), edges) in cells.array_windows::<5>().zip(&*scales).zip(&mut *edges)
+        {
+            let [lower, upper] = weno::edges::<S, N>(self.gamma, stencil, &recall(simd, scales));
+            retain(&lower, &mut edges[0]);
+            retain(&upper, &mut edges[1]);
+        }
+        for ([[_, left], [right, _]], flux) in edges[..count + 2].array_windows().zip(&mut *fluxes)
+        {
+            retain(
+                &hllc::flux::<S, N>(self.gamma, &recall(simd, left), &recall(simd, right)).0,
+                flux,
             );
-            self.face(simd, tile, &variables, first + i, &left, &right);
         }
-    }
-
-    /// The faces of `count` vectors of cells from `first` on, along y or z.
-    #[inline(always)]
-    fn across_rows<S: Simd, const N: usize>(
-        self,
-        simd: S,
-        tile: &mut Tile,
-        first: usize,
-        count: usize,
-    ) {
-        let (variables, stride) = (starts::<N>(tile.room, self.axis), tile.strides[self.axis]);
-        let mut left = [Lanes::splat(simd, 0.0); N];
-        for step in 0..count + 2 {
-            let place = first + step * stride - stride;
-            let [lower, upper] = self.edges(simd, tile, &variables, place);
-            if step > 0 {
-                self.face(simd, tile, &variables, place, &left, &lower);
-            }
-            left = upper;
-        }
-    }
-
-    #[inline(always)]
-    fn edges<S: Simd, const N: usize>(
-        self,
-        simd: S,
-        tile: &Tile,
-        variables: &[usize; N],
-        place: usize,
-    ) -> [States<S, N>; 2] {
-        let stride = tile.strides[self.axis];
-        let mut cells = [[Lanes::splat(simd, 0.0); N]; 5];
-        for cell in 0..5 {
-            cells[cell] =
-                load_all(simd, &tile.cells, variables, place + cell * stride - 2 * stride);
-        }
-        weno::edges(self.gamma, &cells)
-    }
-
-    /// Stores the flux through the lower faces of the cells at `place`.
-    #[inline(always)]
-    fn face<S: Simd, const N: usize>(
-        self,
-        simd: S,
-        tile: &mut Tile,
-        variables: &[usize; N],
-        place: usize,
-        left: &States<S, N>,
-        right: &States<S, N>,
-    ) {
-        let (mut flux, _) = hllc::flux(self.gamma, left, right);
         if let Some(reach) = self.reach {
-            let below = load_all(simd, &tile.cells, variables, place - tile.strides[self.axis]);
-            limiter::limit(
-                self.gamma,
-                reach,
-                [&below, &load_all(simd, &tile.cells, variables, place)],
-                &mut flux,
-            );
+            for ([below, above], stored) in reconstructed.array_windows().zip(fluxes) {
+                let mut flux = recall::<S, N>(simd, stored);
+                limiter::limit(
+                    self.gamma,
+                    reach,
+                    [&recall(simd, below), &recall(simd, above)],
+                    &mut flux,
+                );
+                retain(&flux, stored);
+            }
         }
-        store_all(&flux, &mut tile.fluxes, variables, place);
+    }
+}
+
+/// Fills a pencil from rows along x, which start at `first` and lie `apart`.
+#[inline(always)]
+fn turn_in<S: Simd, const N: usize>(
+    simd: S,
+    values: &[f64],
+    variables: &[usize; N],
+    first: usize,
+    apart: usize,
+    pencil: &mut [Stored],
+) {
+    for (group, cells) in pencil.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        for variable in 0..N {
+            let mut rows = [Lanes::splat(simd, 0.0); LANES];
+            for lane in 0..LANES {
+                rows[lane] =
+                    load(simd, values, variables[variable] + first + group * LANES + lane * apart);
+            }
+            for (cell, lanes) in cells.iter_mut().zip(transpose(rows)) {
+                lanes.store_slice(&mut cell.0[variable]);
+            }
+        }
+    }
+}
+
+/// The reverse. It goes backwards, because in 1D a lane's last vector overlaps the next one's first.
+#[inline(always)]
+fn turn_out<S: Simd, const N: usize>(
+    simd: S,
+    pencil: &[Stored],
+    values: &mut [f64],
+    variables: &[usize; N],
+    first: usize,
+    apart: usize,
+) {
+    for (group, cells) in pencil.as_chunks::<LANES>().0.iter().enumerate().rev() {
+        for variable in 0..N {
+            let mut columns = [Lanes::splat(simd, 0.0); LANES];
+            for cell in 0..LANES {
+                columns[cell] = Lanes::from_slice(simd, &cells[cell].0[variable]);
+            }
+            for (lane, row) in transpose(columns).into_iter().enumerate() {
+                store(row, values, variables[variable] + first + group * LANES + lane * apart);
+            }
+        }
     }
 }

@@ -3,11 +3,15 @@
 //! Halos are gathered anew for each stage rather than stored, which halves the memory per cell.
 //! Stencils run along the axes, so edges and corners of the halo stay unfilled.
 
+use std::collections::TryReserveError;
+
 use fearless_simd::prelude::*;
 use rensei_grid::{Block, Cell, Grid};
 
 use super::Stage;
 use super::lanes::{LANES, load_all, primitive, store_all};
+use super::sweep::Pencil;
+use crate::aligned::Aligned;
 use crate::gas::{Primitive, VELOCITY};
 use crate::settings::BoundaryKind;
 
@@ -16,11 +20,10 @@ pub(super) const HALO: usize = 3;
 
 pub(super) struct Tile {
     /// One variable after another, each `room` long.
-    pub cells: Vec<f64>,
+    pub cells: Aligned,
     /// Laid out alike: the flux through each cell's lower face, along the axis being swept.
-    pub fluxes: Vec<f64>,
-    /// The lower and upper edge states along one row.
-    pub edges: [Vec<f64>; 2],
+    pub fluxes: Aligned,
+    pub pencil: Pencil,
     pub room: usize,
     pub strides: [usize; 3],
     /// The place of the block's first cell.
@@ -28,24 +31,25 @@ pub(super) struct Tile {
 }
 
 impl Tile {
-    pub(super) fn new(grid: &Grid, variables: usize) -> Self {
+    pub(super) fn new(grid: &Grid, variables: usize) -> Result<Self, TryReserveError> {
         // Rows have room for whole vectors beyond both ends.
         let margins = [0, 1, 2].map(|axis| match axis {
-            0 => (LANES, 2 * LANES),
+            0 if grid.dimensions == 1 => (LANES, LANES * LANES + LANES),
+            0 => (LANES, LANES),
             _ if axis < grid.dimensions => (HALO, HALO),
             _ => (0, 0),
         });
         let [nx, ny, nz] =
             [0, 1, 2].map(|axis| margins[axis].0 + grid.block_cells[axis] + margins[axis].1);
         let (strides, room) = ([1, nx, nx * ny], nx * ny * nz);
-        Self {
-            cells: vec![1.0; variables * room],
-            fluxes: vec![0.0; variables * room],
-            edges: [(); 2].map(|()| vec![1.0; variables * nx]),
+        Ok(Self {
+            cells: Aligned::new(1.0, variables * room)?,
+            fluxes: Aligned::new(0.0, variables * room)?,
+            pencil: Pencil::new(grid.block_cells.into_iter().fold(0, usize::max)),
             room,
             strides,
             origin: (0..3).map(|axis| margins[axis].0 * strides[axis]).sum(),
-        }
+        })
     }
 
     /// The place of a cell, counted from the block's first.

@@ -5,89 +5,105 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, States, reciprocal};
+use super::lanes::{Lanes, States, Stored, recall, reciprocal};
 use crate::gas::{DENSITY, PRESSURE, VELOCITY};
 
 /// Keeps the weights finite in uniform flow. Its root is far below any real relative change.
 const TINY: f64 = 1e-24;
+const SIXTH: f64 = 1.0 / 6.0;
 
-/// The states at the lower and the upper edge of the middle one of five cells.
+/// What a cell measures its waves in: its sound speed c, and 1/c, 1/ρ and 1/(ρc²).
 #[inline(always)]
-pub(super) fn edges<S: Simd, const N: usize>(
-    gamma: f64,
-    cells: &[States<S, N>; 5],
-) -> [States<S, N>; 2] {
-    let middle = cells[2];
-    let (density, stiffness) = (middle[DENSITY], middle[PRESSURE] * gamma);
+pub(super) fn scales<S: Simd, const N: usize>(gamma: f64, cell: &States<S, N>) -> [Lanes<S>; 4] {
+    let (density, stiffness) = (cell[DENSITY], cell[PRESSURE] * gamma);
     let both = reciprocal(density * stiffness);
     let (per_density, per_stiffness) = (both * stiffness, both * density);
     let sound = (stiffness * per_density).sqrt();
-    let per_sound = sound * density * per_stiffness;
+    [sound, sound * density * per_stiffness, per_density, per_stiffness]
+}
 
-    // Entropy takes the place of density, and the two sound waves those of pressure and velocity.
-    let mut jumps = [[density; 4]; N];
+/// The states at the lower and the upper edge of the middle one of five cells, given its [`scales`].
+#[inline(always)]
+pub(super) fn edges<S: Simd, const N: usize>(
+    gamma: f64,
+    cells: &[Stored; 5],
+    &[sound, per_sound, per_density, per_stiffness]: &[Lanes<S>; 4],
+) -> [States<S, N>; 2] {
+    let middle = recall::<S, N>(sound.simd, &cells[2]);
+    let (density, stiffness) = (middle[DENSITY], middle[PRESSURE] * gamma);
+    let (sixth_density, sixth_sound) = (density * SIXTH, sound * SIXTH);
+    let (mut lower, mut upper) = (middle, middle);
+    for shear in VELOCITY + 1..N {
+        let [fall, rise] = offsets(jumps(cells, shear, per_sound));
+        lower[shear] = fall.mul_add(-sixth_sound, middle[shear]);
+        upper[shear] = rise.mul_add(sixth_sound, middle[shear]);
+    }
+
+    let compression = jumps(cells, PRESSURE, per_stiffness);
+    let mach = jumps(cells, VELOCITY, per_sound);
+    let (mut entropy, mut forward, mut backward) = (jumps(cells, DENSITY, per_density), mach, mach);
     for step in 0..4 {
-        let (from, to) = (&cells[step], &cells[step + 1]);
-        let compression = (to[PRESSURE] - from[PRESSURE]) * per_stiffness;
-        let mach = (to[VELOCITY] - from[VELOCITY]) * per_sound;
-        jumps[DENSITY][step] = (to[DENSITY] - from[DENSITY]) * per_density - compression;
-        jumps[PRESSURE][step] = compression + mach;
-        jumps[VELOCITY][step] = compression - mach;
-        for shear in VELOCITY + 1..N {
-            jumps[shear][step] = (to[shear] - from[shear]) * per_sound;
-        }
+        entropy[step] -= compression[step];
+        forward[step] = compression[step] + mach[step];
+        backward[step] = compression[step] - mach[step];
     }
-    let mut waves = [[density; 2]; N];
-    for wave in 0..N {
-        waves[wave] = offsets(jumps[wave]);
-    }
+    let (entropy, forward, backward) = (offsets(entropy), offsets(forward), offsets(backward));
 
-    let mut edges = [middle; 2];
-    for side in 0..2 {
-        let mut edge = middle;
-        let compression = (waves[PRESSURE][side] + waves[VELOCITY][side]) * 0.5;
-        edge[DENSITY] = (waves[DENSITY][side] + compression).mul_add(density, density);
-        edge[PRESSURE] = compression.mul_add(stiffness, middle[PRESSURE]);
+    let mut edges = [lower, upper];
+    for (side, sign) in [(0, -1.0), (1, 1.0)] {
+        let edge = &mut edges[side];
+        let compression = (forward[side] + backward[side]) * 0.5;
+        edge[DENSITY] = (entropy[side] + compression).mul_add(sixth_density * sign, density);
+        edge[PRESSURE] = compression.mul_add(stiffness * SIXTH * sign, middle[PRESSURE]);
         edge[VELOCITY] =
-            (waves[PRESSURE][side] - waves[VELOCITY][side]).mul_add(sound * 0.5, middle[VELOCITY]);
-        for shear in VELOCITY + 1..N {
-            edge[shear] = waves[shear][side].mul_add(sound, middle[shear]);
-        }
+            (forward[side] - backward[side]).mul_add(sixth_sound * 0.5 * sign, middle[VELOCITY]);
         // An edge that is not a gas falls back to first order.
         let is_gas = edge[DENSITY].simd_gt(0.0) & edge[PRESSURE].simd_gt(0.0);
-        for variable in 0..N {
-            edges[side][variable] = is_gas.select(edge[variable], middle[variable]);
+        if !is_gas.all_true() {
+            for variable in 0..N {
+                edge[variable] = is_gas.select(edge[variable], middle[variable]);
+            }
         }
     }
     edges
 }
 
-/// From the four differences between five values: the edges' values less the middle one.
-/// A mirrored stencil gives mirrored bits.
+/// The four differences of one variable between five cells, times `scale`.
+#[inline(always)]
+fn jumps<S: Simd>(cells: &[Stored; 5], variable: usize, scale: Lanes<S>) -> [Lanes<S>; 4] {
+    let mut jumps = [scale; 4];
+    for step in 0..4 {
+        let (from, to) = (&cells[step].0[variable], &cells[step + 1].0[variable]);
+        jumps[step] *= Lanes::from_slice(scale.simd, to) - Lanes::from_slice(scale.simd, from);
+    }
+    jumps
+}
+
+/// From the four differences between five values: six times the rise from the lower edge to the
+/// middle value, and from there to the upper edge. A mirrored stencil gives mirrored bits.
+///
+/// Each is the middle stencil's answer, corrected by the outer stencils' departures from it, which
+/// are multiples of two third differences.
 #[inline(always)]
 fn offsets<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> [Lanes<S>; 2] {
-    let (ab, bc, dc) = (b - a, c - b, c - d);
+    let (ab, bc, dc, slope) = (b - a, c - b, c - d, b + c);
     let (low, high) = (roughness(ab, b.mul_add(2.0, ab)), roughness(dc, c.mul_add(2.0, dc)));
-    let middle = roughness(bc, b + c);
+    let middle = roughness(bc, slope);
     let spread = (low - high).abs();
     // The Z weights 1 + spread / roughness, over their common denominator.
     let low_weight = (low + spread) * (middle * high);
-    let middle_weight = (middle + spread) * (low * high) * 6.0;
     let high_weight = (high + spread) * (middle * low);
-    let (low_thrice, high_thrice) = (low_weight * 3.0, high_weight * 3.0);
+    let weights = ((middle + spread) * 6.0).mul_add(low * high, low_weight + high_weight);
+    let (lower_sum, upper_sum) =
+        (low_weight.mul_add(2.0, weights), high_weight.mul_add(2.0, weights));
+    let scale = reciprocal(lower_sum * upper_sum);
 
-    let lower_sum = high_weight + middle_weight + low_thrice;
-    let upper_sum = low_weight + middle_weight + high_thrice;
-    let lower = high_weight.mul_add(
-        dc.mul_add(2.0, c * 3.0),
-        middle_weight.mul_add(b.mul_add(2.0, c), low_thrice * b.mul_add(3.0, ab)),
-    );
-    let upper = low_weight.mul_add(
-        ab.mul_add(2.0, b * 3.0),
-        middle_weight.mul_add(c.mul_add(2.0, b), high_thrice * c.mul_add(3.0, dc)),
-    );
-    let scale = Lanes::splat(a.simd, 1.0 / 6.0) / (lower_sum * upper_sum);
-    [-(lower * (upper_sum * scale)), upper * (lower_sum * scale)]
+    let (from_low, from_high) = (low_weight * (ab - bc), high_weight * (dc + bc));
+    let both = from_low + from_high;
+    [
+        (both.mul_add(2.0, from_low) * upper_sum).mul_add(scale, slope + b),
+        (both.mul_add(2.0, from_high) * lower_sum).mul_add(scale, slope + c),
+    ]
 }
 
 /// Jiang and Shu's smoothness indicator, times four.
