@@ -95,7 +95,7 @@ impl Document {
         let mut root = DeTable::parse(&self.0.1).map_err(|error| {
             let own = Error::input(format!("this is not valid TOML: {}", error.message()));
             let mut own = self.locate(own, &error);
-            if own.message.contains("quoted") || own.message.contains("invalid float") {
+            if own.message.contains("must be quoted") || own.message.contains("invalid float") {
                 own = own.help("a value with a unit or a formula needs quotes: \"5 mm\"");
             }
             own

@@ -1,6 +1,7 @@
 //! The requests and replies of a run.
 
 use rensei_input::{Document, Error, Parameter, Parameters, Result};
+use rensei_output::{Folder, write_line};
 use serde::de::DeserializeOwned;
 
 use crate::{Field, Interface, InterfaceMesh};
@@ -62,6 +63,13 @@ pub struct Line {
     pub name: String,
     /// Its columns after x, y and z.
     pub fields: Vec<Probe>,
+}
+
+impl Line {
+    /// Writes its file. Each row is a point's x, y and z, then the fields there.
+    pub fn write(&self, folder: &Folder, rows: impl IntoIterator<Item = Vec<f64>>) -> Result<()> {
+        write_line(folder, &self.name, self.fields.iter().map(|field| field.name.as_str()), rows)
+    }
 }
 
 /// What a participant offers, once it has read its settings.

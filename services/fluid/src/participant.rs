@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use rensei_input::{Error, Result};
-use rensei_output::{Folder, Schedule, write_line};
+use rensei_output::{Folder, Schedule};
 use rensei_participant::{
     Advance, Applied, Declaration, Description, Field, Files, Finish, Geometry, Interface, Limits,
     Outcome, Participant, Quantity, Reading, Setup, Space, Start, Totals,
@@ -196,12 +196,7 @@ impl Participant for Fluid {
             run.frames.write(solver, &self.folder)?;
         }
         for line in &plan.lines {
-            write_line(
-                &self.folder,
-                &line.declared.name,
-                line.declared.fields.iter().map(|field| field.name.as_str()),
-                line.rows(solver),
-            )?;
+            line.declared.write(&self.folder, line.rows(solver))?;
         }
         let drift = solver.mass_drift();
         if drift.abs() > TOLERABLE_DRIFT {

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use rensei_input::{Error, Result};
 use rensei_mesh::Vector;
-use rensei_output::{Folder, Schedule, Series, write_line};
+use rensei_output::{Folder, Schedule, Series};
 use rensei_participant::{
     self as contract, Advance, Applied, Declaration, Description, Field, Files, Finish, Geometry,
     Interface, Limits, Outcome, Participant, Quantity, Reading, Setup, Start, Totals,
@@ -161,12 +161,7 @@ impl Participant for Structure {
             write_frame(solver, &mut run.frames, &self.folder)?;
         }
         for line in &plan.lines {
-            write_line(
-                &self.folder,
-                &line.declared.name,
-                line.declared.fields.iter().map(|field| field.name.as_str()),
-                line.rows(solver),
-            )?;
+            line.declared.write(&self.folder, line.rows(solver))?;
         }
         let error = state.energies.error() / state.energies.largest.max(f64::MIN_POSITIVE);
         let warning = (error.abs() > TOLERABLE_ERROR).then(|| {
