@@ -79,19 +79,13 @@ pub(crate) fn run_case(case: &Case, options: &Options, host: &Local) -> Result<b
         case.title(),
         summary.windows
     ));
-    for (account, error) in
-        summary.ledger.iter().filter_map(|account| Some((account, account.error?)))
-    {
-        let shares = [
-            ("impulse", error.impulse),
-            ("work", error.work),
-            ("heat", error.heat),
-            ("mass", error.mass),
-        ];
-        let shares: Vec<String> = shares
-            .iter()
-            .filter(|share| share.1 > 0.0)
-            .map(|(name, share)| format!("{name} {:.3} %", 100.0 * share))
+    for account in summary.ledger.iter().filter(|account| account.error.is_some()) {
+        let shares: Vec<String> = account
+            .imbalances()
+            .filter(|imbalance| imbalance.1 > 0.0)
+            .map(|(name, share, total, unit)| {
+                format!("{:.3} % of {} in {name}", 100.0 * share, quantity(total, unit))
+            })
             .collect();
         let shares = if shares.is_empty() { "nothing".to_owned() } else { shares.join(", ") };
         say(format_args!("  ledger of {}: off by {shares}", account.between.join(" and ")));

@@ -84,6 +84,20 @@ impl Account {
             (self.keeps_books == [true; 2]).then_some(Imbalance { impulse, work, heat, mass });
     }
 
+    /// For impulse, work, heat and mass: its name, its error, and the total that this is a share of,
+    /// with its unit. Empty unless both sides keep books.
+    pub fn imbalances(&self) -> impl Iterator<Item = (&'static str, f64, f64, &'static str)> {
+        let sorts = [("impulse", "N·s"), ("work", "J"), ("heat", "J"), ("mass", "kg")];
+        let shares = self
+            .error
+            .into_iter()
+            .flat_map(|error| [error.impulse, error.work, error.heat, error.mass]);
+        shares
+            .zip(self.largest)
+            .zip(sorts)
+            .map(|((share, total), (name, unit))| (name, share, total, unit))
+    }
+
     /// Its columns in `coupling.csv`.
     pub(crate) fn columns(&self) -> impl Iterator<Item = String> {
         self.between.iter().flat_map(|label| ENTRIES.map(|entry| format!("{label}.{entry}")))

@@ -245,6 +245,15 @@ fn vet_outcome(outcome: Outcome, due: &[Due], declaration: &Declaration) -> Resu
     {
         return Err(unstable(format!("it limits the next window to {limit} s")));
     }
+    let names = || declaration.interfaces.iter().map(|interface| &interface.name);
+    if let Some(entry) =
+        outcome.applied.iter().find(|entry| !names().any(|name| *name == entry.interface))
+    {
+        return Err(Error::run(format!(
+            "it applied something on `{}`, which is none of its interfaces",
+            entry.interface
+        )));
+    }
     let is_finite = |entry: &rensei_participant::Applied| {
         entry
             .impulse

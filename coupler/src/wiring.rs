@@ -1,7 +1,7 @@
 //! From the case's couplings and the participants' declarations to who sends what to whom.
 
 use rensei_input::{At, Error, Result};
-use rensei_participant::{Geometry, Interface, InterfaceMesh, Space};
+use rensei_participant::{Geometry, Interface, InterfaceMesh, Space, Timing};
 
 use crate::Case;
 use crate::exchange::Exchange;
@@ -117,6 +117,14 @@ impl Wiring {
                 let Some(reading) =
                     reader.reads.iter().find(|reading| reading.quantity.name == quantity.name)
                 else {
+                    if quantity.timing == Timing::Load {
+                        tracing::warn!(
+                            "`{}` writes the load `{}`, which `{}` does not read",
+                            from.label,
+                            quantity.name,
+                            to.label
+                        );
+                    }
                     continue;
                 };
                 if reading.quantity != *quantity {

@@ -50,6 +50,8 @@ class Piston(stubs.ParticipantServicer):
             else ["displacement", "pressure"]
         )
         writes, reads = ([wire.Quantity(name=name)] for name in names)
+        if "extra" in self.settings:
+            writes.append(wire.Quantity(name=self.settings["extra"]))
         interface = wire.Interface(name="wetted", mesh=mesh, writes=writes, reads=reads)
         probes = [wire.Probe(name=self.settings.get("probe", "plate_velocity"), unit="m/s")]
         return wire.Reply(declaration=wire.Declaration(interfaces=[interface], probes=probes))

@@ -38,6 +38,7 @@ fn mistakes_are_named_with_their_place_and_old_results_survive() {
         ("panel-shells", "thickness = \"panel_thickness\"", "", "needs a `thickness`"),
         ("panel-shells", "on = \"y_min\"", "on = \"ymin\"", "did you mean `y_min`?"),
         ("panel-shells", "on = \"y_min\"", "where = \"y < -1 m\"", "selects no node"),
+        ("panel-shells", "on = \"y_min\"", "fix = []", "holds nothing"),
         ("panel-shells", "at = [0,", "at = [1,", "not on the structure"),
     ];
     for (file, from, to, cause) in mistakes {

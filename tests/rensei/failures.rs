@@ -126,3 +126,12 @@ fn a_failed_check_fails_the_command_unless_a_parameter_was_set() {
     assert!(bench.rensei(&["verify", "case"]).expect(1, &[]).out.contains("0 of 1"));
     assert_eq!(bench.run(&["--set=cells=200"]).summary()["checks"], serde_json::json!([]));
 }
+
+#[test]
+fn a_wall_that_shakes_or_leaves_the_domain_is_reported_and_a_sound_one_is_not() {
+    let bench = Bench::with_case("free-plate");
+    let run = |setting| bench.rensei(&["run", "case", "--set=cells=400", setting]);
+    run("--set=areal_mass=0.005").expect(0, &["`plate` was shaking", "unstable"]);
+    run("--set=end_time=20ms").expect(0, &["`plate` reached a side of the domain"]);
+    assert!(!run("--set=areal_mass=0.05").expect(0, &[]).err.contains("warning"));
+}

@@ -279,6 +279,7 @@ fn the_full_stable_step_holds_on_distorted_meshes() {
         ([6, 6, 0], 0.005, 0.45),
         ([3, 12, 0], 0.05, 0.0),
         ([6, 6, 0], 0.6, 0.3),
+        ([1, 25, 0], 0.002, 0.3),
     ] {
         let crumple = |x, y, z| {
             Vector::from(distort(x, y, z))
@@ -335,4 +336,17 @@ fn an_inside_out_brick_is_mended_and_a_twisted_or_crushed_one_is_named() {
     );
     crushed.rensei(&["run", "case"]).expect(1, &["element 1", "inside out"]);
     assert_eq!(crushed.summary()["status"], "failed");
+}
+
+#[test]
+fn a_strip_in_plane_strain_bends_alike_however_deep_it_is() {
+    let [narrow, deep] = [0.02, 20.0].map(|depth| {
+        let rest = "plane_strain = true
+            supports = [{ on = 'x_min' }]
+            loads = [{ pressure = 1e-8 }]
+            probes.tip = { field = 'displacement_y', at = [1, 0, 0] }";
+        let mesh = gmsh([30, 0, 1], |x, y, z| [x, y, depth * z]);
+        structure(80.0, &mesh, [1.0, 0.3, 0.02], rest).run(&[]).last("tip")
+    });
+    assert_near(deep, narrow, 2e-3);
 }

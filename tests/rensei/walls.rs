@@ -330,3 +330,45 @@ fn gas_inside_a_shape_has_its_volume() {
         0.005,
     );
 }
+
+#[test]
+fn a_receding_piston_draws_the_same_rarefaction_in_any_frame() {
+    for (stream, recession) in [(0.0, 100.0), (400.0, 100.0), (-900.0, 100.0), (0.0, 600.0)] {
+        let settings = format!(
+            "domain = {{ min = [-0.5], max = [0.5], cells = [1500] }}
+            initial = {{ {AIR}, velocity = [{stream}] }}
+            boundaries.x_min = 'non_reflecting'
+            walls.body = {{ shape.box = {{ min = [0], max = [2] }}, displacement = ['{} * t'] }}
+            {FORCES}",
+            stream + recession
+        );
+        let bench = Bench::alone("fluid", "end = '0.4 ms'", &settings);
+        let sound = (1.4e5f64 / 1.2).sqrt();
+        assert_near(bench.run(&[]).last("fx"), 1e5 * (1.0 - 0.2 * recession / sound).powi(7), 1e-3);
+        assert_below(bench.metric("it", "mass_drift"), 0.005);
+    }
+}
+
+#[test]
+fn a_coupled_sheet_beside_a_side_of_the_domain_keeps_its_load_and_one_on_it_is_refused() {
+    let bench = Bench::with_case("free-plate");
+    bench.edit("case/gas.toml", "max = [\"1 m\"]", "max = ['0.5 mm']").edit(
+        "case/gas.toml",
+        "to = [\"1 m\"]",
+        "to = [0]",
+    );
+    bench.edit("case/gas.toml", "coupled = true", "coupled = true\noutside_pressure = 'p_right'");
+    // So heavy a plate hardly moves, and feels the whole jump.
+    bench.run(&["--set=areal_mass=1e4", "--set=cells=500"]);
+    assert_near(
+        *bench.table("plate/probes.csv")["plate_velocity"].last().unwrap(),
+        1e5 * 2e-3 / 1e4,
+        1e-3,
+    );
+    assert_below(bench.summary()["ledger"][0]["error"]["impulse"].as_f64().unwrap(), 1e-9);
+
+    bench
+        .edit("case/gas.toml", "'0.5 mm'", "0")
+        .rensei(&["run", "case"])
+        .expect(2, &["lies on a side of the domain", "gas.toml:"]);
+}

@@ -140,6 +140,10 @@ impl Participant for Fluid {
             solver.walls.iter().enumerate().filter(|(_, wall)| !wall.surface.triangles.is_empty())
         {
             if !solver.immersion.sightings.iter().any(|sighting| sighting.wall == index) {
+                if wall.faces.is_some() && wall.is_on_a_side(&plan.model.grid) {
+                    return Err(Error::input(format!("the wall `{}` lies on a side of the domain, where the gas cannot feel it move", wall.name))
+.help("extend the domain past the wall, as far as it will move").at(wall.place.clone()));
+                }
                 warnings.push(format!("at the start no cell saw the wall `{}`: it is smaller than a cell, or not in the gas", wall.name));
             }
         }
@@ -198,6 +202,7 @@ impl Participant for Fluid {
         for line in &plan.lines {
             line.declared.write(&self.folder, line.rows(solver))?;
         }
+        run.warnings.extend(solver.walls.iter().flat_map(|wall| wall.watch.warnings(&wall.name)));
         let drift = solver.mass_drift();
         if drift.abs() > TOLERABLE_DRIFT {
             run.warnings.push(format!(
@@ -247,12 +252,8 @@ impl Run {
             model.gas.primitive(state.flow.get(&model.grid, model.grid.cell_at(point)))[PRESSURE]
         };
         for wall in walls {
-            if let Some(faces) = &mut wall.faces {
-                outcome.outputs.push(Field::new(
-                    &wall.name,
-                    &Quantity::PRESSURE,
-                    faces.take(&wall.surface, &model.grid, gas),
-                ));
+            if let Some(pressures) = wall.close(&model.grid, state.wave_rate, gas) {
+                outcome.outputs.push(Field::new(&wall.name, &Quantity::PRESSURE, pressures));
                 outcome.applied.push(Applied {
                     interface: wall.name.clone(),
                     impulse: wall.impulse.into(),

@@ -122,7 +122,8 @@ impl Model {
                         return Err(refuse(
                             "cannot be used: a structure is made of hexahedra and quadrilaterals",
                         )
-                        .help("in Gmsh, recombine the mesh"));
+                        .help(if source.kind.dimension() < 2 {
+"Gmsh saves only elements that are in physical groups: give the surface or the volume one" } else { "in Gmsh, recombine the mesh" }));
                     }
                 }
                 let mut nodes = source.nodes().to_vec();
@@ -133,11 +134,12 @@ impl Model {
                 let size = sound_size(&self.points_of(&nodes))
                     .ok_or_else(|| refuse("is collapsed or twisted"))?;
                 let mass = material.density * size * thickness.unwrap_or(1.0) / nodes.len() as f64;
+                let gyration =
+                    thickness.map(|thickness| shell::gyration(thickness, &self.points_of(&nodes)));
                 for &node in &nodes {
                     self.masses[node as usize] += mass;
-                    if let Some(thickness) = thickness {
-                        self.masses[self.rest.len() + node as usize] +=
-                            mass * shell::gyration(thickness, size);
+                    if let Some(gyration) = gyration {
+                        self.masses[self.rest.len() + node as usize] += mass * gyration;
                     }
                 }
                 self.elements.push(Element { number: source.number, part: index, nodes });
@@ -215,9 +217,19 @@ impl Model {
                 condition: support.condition.as_ref(),
                 place: support.place(),
             };
-            for node in selection.nodes(mesh, |node| self.masses[node as usize] > 0.0)? {
-                fix(node as usize, support.fix.as_deref().unwrap_or(&all));
+            let freedoms = support.fix.as_deref().unwrap_or(&all);
+            let nodes = selection.nodes(mesh, |node| self.masses[node as usize] > 0.0)?;
+            let exists = |node: u32, freedom: Freedom| {
+                self.masses
+                    .get(node as usize + freedom as usize / 3 * self.rest.len())
+                    .is_some_and(|&mass| mass > 0.0)
+            };
+            if !nodes.iter().any(|&node| freedoms.iter().any(|&freedom| exists(node, freedom))) {
+                return Err(support
+                    .error("this support holds nothing")
+                    .help("only shells' nodes turn; a solid is held by `x`, `y` and `z`"));
             }
+            nodes.into_iter().for_each(|node| fix(node as usize, freedoms));
         }
         if settings.plane_strain {
             (0..self.rest.len())

@@ -161,6 +161,8 @@ impl<'a> Parser<'a> {
                 let is_value = self.named(name).is_ok();
                 return Err(if is_value {
                     error.help(format!("to multiply, write `* {name}`"))
+                } else if matches!(name, "C" | "F") {
+                    error.help(format!("did you mean `deg{name}`?"))
                 } else {
                     error
                 });

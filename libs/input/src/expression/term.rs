@@ -145,7 +145,7 @@ impl Algebra {
         if !right.fits_anything() {
             let (left, right) = (left.dimension, right.dimension);
             self.clash
-                .get_or_insert(Error::input(format!("`{sign}` cannot join {left} and {right}")));
+                .get_or_insert(Error::input(format!("`{sign}` cannot join {left} and {right}")).help("once an expression names a unit, every number in it that has one needs it written"));
         }
         (left.dimension, false)
     }

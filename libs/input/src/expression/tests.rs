@@ -65,6 +65,7 @@ fn mistakes_are_named() {
     for (text, wanted) in [
         ("1 m + 1 s", "cannot join a value in m and a value in s"),
         ("1 bar * sin(x)", "must be a pure number"),
+        ("27 C", "did you mean `degC`?"),
         ("5 Mpa", "did you mean `MPa`?"),
         ("2 * mahc", "did you mean `mach`?"),
         ("2 mach", "write `* mach`"),

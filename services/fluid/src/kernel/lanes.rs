@@ -101,6 +101,16 @@ pub(super) fn primitive<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
+pub(super) fn conserved<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> States<S, N> {
+    let mut conserved = *state;
+    conserved[ENERGY] = total_energy(gamma, state);
+    for axis in VELOCITY..N {
+        conserved[axis] = state[DENSITY] * state[axis];
+    }
+    conserved
+}
+
+#[inline(always)]
 pub(super) fn total_energy<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> Lanes<S> {
     let mut speed_squared = state[VELOCITY] * state[VELOCITY];
     for axis in VELOCITY + 1..N {

@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, States, primitive, sound_speed, total_energy};
+use super::lanes::{Lanes, States, conserved, primitive, sound_speed};
 use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
 
 /// The share of its first-order value that density or pressure must keep.
@@ -58,11 +58,7 @@ fn physical<S: Simd, const N: usize>(
     gamma: f64,
     cell: &States<S, N>,
 ) -> (States<S, N>, States<S, N>) {
-    let (mut conserved, mut flux) = (*cell, *cell);
-    conserved[ENERGY] = total_energy(gamma, cell);
-    for axis in VELOCITY..N {
-        conserved[axis] = cell[DENSITY] * cell[axis];
-    }
+    let (conserved, mut flux) = (conserved(gamma, cell), *cell);
     for variable in 0..N {
         flux[variable] = conserved[variable] * cell[VELOCITY];
     }

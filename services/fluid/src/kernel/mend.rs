@@ -6,11 +6,11 @@
 use fearless_simd::prelude::*;
 use rensei_grid::{Block, Cell};
 
-use super::lanes::{LANES, Stored, recall};
+use super::lanes::{LANES, Lanes, States, Stored, conserved, recall};
 use super::sweep::Sweep;
 use super::tile::{HALO, Tile, starts};
 use super::{Stage, hllc, limiter, weno};
-use crate::gas::{Primitive, VELOCITY, velocity};
+use crate::gas::{DENSITY, ENERGY, Primitive, VELOCITY, velocity};
 use crate::settings::BoundaryKind;
 use crate::walls::{Patch, Sighting};
 
@@ -31,7 +31,12 @@ pub(super) fn mend<S: Simd, const N: usize>(
         (starts::<N>(tile.room, axis), starts::<N>(change.len() / N, axis), starts::<N>(1, axis));
     for batch in patches.chunks_mut(LANES) {
         let mut cells = [Stored([[1.0; LANES]; 5]); 2 * HALO];
+        let (mut speeds, mut sides) = ([0.0; LANES], [0.0; LANES]);
         for (lane, patch) in batch.iter().enumerate() {
+            if let Some(wall) = patch.sighting().map(|index| &stage.immersion.sightings[index]) {
+                speeds[lane] = wall.velocity.dot(&wall.normal) * wall.normal[axis];
+                sides[lane] = f64::from(patch.is_upper);
+            }
             for (cell, state) in stencil::<N>(stage, tile, block, patch).iter().enumerate() {
                 for variable in 0..N {
                     cells[cell].0[variable][lane] = state[order[variable]];
@@ -44,7 +49,12 @@ pub(super) fn mend<S: Simd, const N: usize>(
         let [_, left] = weno::edges::<S, N>(sweep.gamma, lower, &weno::scales(sweep.gamma, &below));
         let [right, _] =
             weno::edges::<S, N>(sweep.gamma, upper, &weno::scales(sweep.gamma, &above));
-        let (mut flux, pressure) = hllc::flux(sweep.gamma, &left, &right);
+        let (mut flux, pressure) = moving_flux(
+            sweep.gamma,
+            [left, right],
+            Lanes::from_slice(simd, &speeds),
+            Lanes::from_slice(simd, &sides),
+        );
         if let Some(reach) = sweep.reach {
             limiter::limit(sweep.gamma, reach, [&below, &above], &mut flux);
         }
@@ -64,6 +74,35 @@ pub(super) fn mend<S: Simd, const N: usize>(
             patch.pressures[stage.number] = pressure[lane].max(0.0);
         }
     }
+}
+
+/// The flux through a face that stands for a wall moving at `speed`, and the pressure there. The
+/// gas is on the left where `sides` is 1, and else on the right.
+///
+/// It is what crosses the moving wall, and the gas's own state in the room that the wall sweeps. A
+/// face at rest would miss every wave of a wall that is faster than sound.
+#[inline(always)]
+fn moving_flux<S: Simd, const N: usize>(
+    gamma: f64,
+    [mut left, mut right]: [States<S, N>; 2],
+    speed: Lanes<S>,
+    sides: Lanes<S>,
+) -> (States<S, N>, Lanes<S>) {
+    let mut own = left;
+    for variable in 0..N {
+        own[variable] = sides.simd_gt(0.0).select(left[variable], right[variable]);
+    }
+    left[VELOCITY] -= speed;
+    right[VELOCITY] -= speed;
+    let (mut flux, pressure) = hllc::flux(gamma, &left, &right);
+    let (mass, momentum) = (flux[DENSITY], flux[VELOCITY]);
+    flux[ENERGY] += speed * (momentum + speed * mass * 0.5);
+    flux[VELOCITY] += speed * mass;
+    let swept = conserved(gamma, &own);
+    for variable in 0..N {
+        flux[variable] += speed * swept[variable];
+    }
+    (flux, pressure)
 }
 
 fn local(block: Block, cell: Cell) -> Cell {

@@ -1,7 +1,8 @@
 //! The pressure on each cell of a partner's mesh.
 //!
 //! A face takes the mean of the grid lines that meet it. One that is too small to meet any takes
-//! the mean of its neighbours, first of those that face the same way.
+//! the mean of its neighbours, first of those that face the same way. One that looks out of the
+//! domain takes the outside pressure.
 
 use rensei_grid::Grid;
 use rensei_input::{Error, Result};
@@ -23,6 +24,8 @@ pub(crate) struct Faces {
     /// For all fronts and then all backs: the weighted sum of pressures, and the sum of weights.
     sums: Vec<(f64, f64)>,
     outside_pressure: f64,
+    /// The sides that had that pressure in the last call of [`Self::take`].
+    outside: Vec<usize>,
 }
 
 impl Faces {
@@ -62,6 +65,7 @@ impl Faces {
                 neighbours: neighbours.collect(),
                 sums,
                 outside_pressure,
+                outside: Vec::new(),
             },
             triangles,
         ))
@@ -75,9 +79,29 @@ impl Faces {
         }
     }
 
+    /// The force of the outside pressure on each triangle that feels it.
+    pub(super) fn outside_forces(
+        &self,
+        surface: &Surface,
+    ) -> impl Iterator<Item = (usize, Vector)> {
+        let count = self.triangles.len();
+        self.outside.iter().flat_map(move |&side| {
+            let (face, push) =
+                (side % count, if side < count { -1.0 } else { 1.0 } * self.outside_pressure);
+            let end = self.triangles.get(face + 1).copied().unwrap_or(self.owners.len());
+            (self.triangles[face]..end)
+                .map(move |triangle| (triangle, push * surface.area(triangle)))
+        })
+    }
+
+    /// How many sides of faces are outside the domain.
+    pub(super) fn outside_count(&self) -> usize {
+        self.outside.len()
+    }
+
     /// The mean pressures since the last call. `gas` gives the pressure at a point, for a body so
     /// small that no grid line meets it.
-    pub(crate) fn take(
+    pub(super) fn take(
         &mut self,
         surface: &Surface,
         grid: &Grid,
@@ -95,13 +119,18 @@ impl Faces {
             surface.corners(self.triangles[side % count]).iter().sum::<Vector>() / 3.0
                 + outward * normals[side % count].component_mul(&grid.spacing)
         };
+        let is_in_domain = |point: Vector| {
+            grid.contains(Vector::from_fn(|axis, _| {
+                if grid.periodic[axis] { grid.min[axis] } else { point[axis] }
+            }))
+        };
         let mut pressures: Vec<Option<f64>> =
             self.sums.iter().map(|&(sum, weight)| (weight > 0.0).then(|| sum / weight)).collect();
         self.sums.fill((0.0, 0.0));
 
-        let (mut wanting, outside): (Vec<usize>, Vec<usize>) = (0..pressures.len())
+        let (mut wanting, mut outside): (Vec<usize>, Vec<usize>) = (0..pressures.len())
             .filter(|&side| pressures[side].is_none())
-            .partition(|&side| grid.contains(just_off(side)));
+            .partition(|&side| is_in_domain(just_off(side)));
         for least in [ALIGNED, -2.0] {
             loop {
                 let borrowed = wanting.iter().filter_map(|&side| {
@@ -125,8 +154,18 @@ impl Faces {
                 borrowed.into_iter().for_each(|(side, pressure)| pressures[side] = Some(pressure));
                 wanting.retain(|&side| pressures[side].is_none());
             }
+            // Nor is there any gas between a face and a side of the domain with no cell in between.
+            outside.extend(wanting.extract_if(.., |&mut side| {
+                let normal = normals[side % count] * if side < count { 1.0 } else { -1.0 };
+                let axis = normal.iamax();
+                !is_in_domain(
+                    just_off(side)
+                        + Vector::ith(axis, 0.49 * grid.spacing[axis] * normal[axis].signum()),
+                )
+            }));
         }
-        outside.into_iter().for_each(|side| pressures[side] = Some(self.outside_pressure));
+        outside.iter().for_each(|&side| pressures[side] = Some(self.outside_pressure));
+        self.outside = outside;
         pressures
             .into_iter()
             .enumerate()

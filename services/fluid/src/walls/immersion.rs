@@ -14,7 +14,7 @@ pub(super) const FLAGGED: u8 = 1 << 7;
 const WALLS: u8 = DRY - 1;
 
 /// A wall this near to a side of the domain, in cells, counts as beyond it.
-const FLUSH: f64 = 1e-4;
+pub(super) const FLUSH: f64 = 1e-4;
 
 /// The nearest wall between a wet cell's centre and the next one's.
 #[derive(Clone, Copy, Debug)]

@@ -5,6 +5,7 @@ mod immersion;
 mod patches;
 mod refill;
 mod wall;
+mod watch;
 
 pub(crate) use immersion::{Immersion, Sighting};
 pub(crate) use patches::{Patch, list_patches};

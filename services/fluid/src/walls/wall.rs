@@ -7,6 +7,8 @@ use rensei_participant::{Files, InterfaceMesh, Window};
 
 use super::Sighting;
 use super::faces::Faces;
+use super::immersion::FLUSH;
+use super::watch::Watch;
 use crate::gas::show;
 use crate::settings::{WallSettings, Wet};
 use crate::shape;
@@ -45,6 +47,7 @@ pub(crate) struct Wall {
     pub work: f64,
     /// The cells of its partner's mesh, once it has adopted one.
     pub faces: Option<Faces>,
+    pub watch: Watch,
     rest: Vec<Vector>,
     motion: Motion,
     outside_pressure: f64,
@@ -120,6 +123,7 @@ impl Wall {
             impulse: Vector::zeros(),
             work: 0.0,
             faces: None,
+            watch: Watch::default(),
             motion,
             outside_pressure: settings
                 .outside_pressure
@@ -157,6 +161,15 @@ impl Wall {
 
     pub(crate) fn moves(&self) -> bool {
         !matches!(self.motion, Motion::Fixed)
+    }
+
+    /// Whether it is all on or beyond one side of the domain, and touches that side.
+    pub(crate) fn is_on_a_side(&self, grid: &Grid) -> bool {
+        let bounds = Bounds::of(&self.surface.points);
+        (0..grid.dimensions).filter(|&axis| !grid.periodic[axis]).any(|axis| {
+            let gaps = [bounds.min[axis] - grid.max[axis], grid.min[axis] - bounds.max[axis]];
+            gaps.iter().any(|gap| gap.abs() <= FLUSH * grid.spacing[axis])
+        })
     }
 
     /// Opens a window, at whose end a coupled wall has this `displacement`.
@@ -237,6 +250,33 @@ impl Wall {
     ) -> Vector {
         let [a, b, c] = self.surface.triangles[triangle].map(|point| values[point as usize]);
         a + weights[1] * (b - a) + weights[2] * (c - a)
+    }
+
+    /// Closes a window of a coupled wall, and gives the mean pressure on its partner's faces. `gas`
+    /// is the pressure at a point, and `wave_rate` the cells per second that waves cross.
+    pub(crate) fn close(
+        &mut self,
+        grid: &Grid,
+        wave_rate: f64,
+        gas: impl Fn(Vector) -> f64,
+    ) -> Option<Vec<f64>> {
+        let (Some(faces), Motion::Coupled { window, from, to }) = (&mut self.faces, &self.motion)
+        else {
+            return None;
+        };
+        let pressures = faces.take(&self.surface, grid, gas);
+        for (triangle, force) in faces.outside_forces(&self.surface) {
+            let ways = self.surface.triangles[triangle]
+                .map(|point| to[point as usize] - from[point as usize]);
+            self.impulse -= window.length() * force;
+            self.work -= force.dot(&ways.iter().sum::<Vector>()) / 3.0;
+        }
+        let rates = self
+            .velocities
+            .iter()
+            .map(|velocity| velocity.component_div(&grid.spacing) / wave_rate);
+        self.watch.observe(window.end, faces.outside_count(), rates);
+        Some(pressures)
     }
 
     /// Takes the `pressure` that a cell exerted on it for a `step`.

@@ -36,6 +36,7 @@ pub(crate) struct Shells {
     /// Each corner's undeformed offset from the first.
     offsets: [[Stored; 3]; 4],
     area: Stored,
+    gyration: Stored,
     /// The drilling stiffness, as a share of that in shear.
     drilling: Stored,
 }
@@ -44,10 +45,15 @@ pub(crate) struct Shells {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct History([Stored; STRAINS]);
 
-/// Rotary inertia over mass. The second term keeps rotations from setting the stable step; it
-/// vanishes as the mesh is refined.
-pub(crate) fn gyration(thickness: f64, area: f64) -> f64 {
-    thickness * thickness / 12.0 + area / 8.0
+/// Rotary inertia over mass. The second term keeps rotations from setting the stable step, and
+/// vanishes as the mesh is refined. It goes by the element's narrow way, as that step does, so that
+/// a strip bends alike however wide it is.
+pub(crate) fn gyration(thickness: f64, corners: &[Vector]) -> f64 {
+    let middle_line = |[[a, b], [c, d]]: [[usize; 2]; 2]| {
+        0.5 * (corners[b] - corners[a] + corners[d] - corners[c]).norm()
+    };
+    let width = measure(corners) / middle_line(EDGES[0]).max(middle_line(EDGES[1]));
+    thickness * thickness / 12.0 + width * width / 8.0
 }
 
 type Pair<S> = [Lanes<S>; 2];
@@ -273,6 +279,7 @@ impl Shells {
             // About ten times the stiffness in bending, yet too weak to stiffen the membrane.
             drilling: area.map(|area| (2.5 * thickness * thickness / area).min(0.1)),
             area,
+            gyration: offsets.map(|points| gyration(thickness, &points)),
         }
     }
 
@@ -367,8 +374,7 @@ impl Shells {
         let in_plane = trace * (4.0 * (material.poisson * material.plate_modulus()).max(0.0))
             + largest * (8.0 * material.shear());
         let own = self.thickness * self.thickness / 12.0;
-        let per_gyration =
-            Lanes::splat(simd, 1.0) / (load(simd, &self.area) * gyration(0.0, 1.0) + own);
+        let per_gyration = Lanes::splat(simd, 1.0) / load(simd, &self.gyration);
         let out_of_plane = (largest * 4.0 + per_gyration) * (SHEAR_CORRECTION * material.shear())
             + in_plane * per_gyration * own;
         let linked = flat.warp * flat.warp * per_gyration + 1.0;
