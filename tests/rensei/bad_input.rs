@@ -6,7 +6,7 @@ use crate::harness::Bench;
 fn mistakes_are_named_with_their_place_and_old_results_survive() {
     let bench = Bench::with_case("shock-panel");
     bench
-        .edit("case/case.toml", "cell_size = \"1.25 mm\"", "cell_size = \"5 mm\"")
+        .edit("case/case.toml", "cell_size = \"1.4 mm\"", "cell_size = \"5 mm\"")
         .run(&["--set=end_time=0.1ms"]);
     let before = bench.results("out/case");
     #[rustfmt::skip]

@@ -164,7 +164,7 @@ fn free_plate_follows_the_law_under_every_scheme_and_window() {
 fn coarse_panel(from: &str, to: &str) -> [f64; 2] {
     let bench = Bench::with_case("shock-panel");
     bench
-        .edit("case/case.toml", "cell_size = \"1.25 mm\"", "cell_size = \"2.5 mm\"")
+        .edit("case/case.toml", "cell_size = \"1.4 mm\"", "cell_size = \"2.5 mm\"")
         .edit("case/case.toml", from, to)
         .run(&[]);
     let summary = bench.summary();

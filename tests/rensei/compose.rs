@@ -43,7 +43,7 @@ impl Stack {
         )?;
 
         let bench = Bench::with_case("shock-panel");
-        bench.edit("case/case.toml", "cell_size = \"1.25 mm\"", "cell_size = \"2.5 mm\"");
+        bench.edit("case/case.toml", "cell_size = \"1.4 mm\"", "cell_size = \"2.5 mm\"");
         ["cases", "dist", "out"]
             .iter()
             .for_each(|folder| std::fs::create_dir(bench.path(folder)).unwrap());
