@@ -104,7 +104,9 @@ fn compose_matches_a_local_run_and_ends_by_itself_whatever_happens() {
     for (file, from, to) in [("case", "[time]", "[tim]"), ("gas", "gamma", "gama")] {
         let name = format!("cases/shock-panel/{file}.toml");
         bench.edit(&name, from, to);
-        let log = stack.run(&["up"]).out;
+        // Compose 2 passes a container's standard error on as its own.
+        let Ended { out, err, .. } = stack.run(&["up"]);
+        let log = out + &err;
         assert!(
             log.contains("exited with code 2") && log.contains(&format!("{file}.toml:")),
             "{log}"
