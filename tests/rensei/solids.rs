@@ -133,9 +133,6 @@ fn a_cantilever_rings_at_its_frequency_and_keeps_its_energy() {
     for (cells, thickness) in [([30, 1, 1], 0.0), ([30, 2, 3], 0.0), ([30, 1, 0], 0.02)] {
         let frequency = 1.875_104f64.powi(2) * 0.02 / 12f64.sqrt();
         let mode = "cosh(1.875104 * x) - cos(1.875104 * x) - 0.734096 * (sinh(1.875104 * x) - sin(1.875104 * x))";
-        let mode = mode
-            .replace("cosh(1.875104 * x)", "(exp(1.875104 * x) + exp(-1.875104 * x)) / 2")
-            .replace("sinh(1.875104 * x)", "(exp(1.875104 * x) - exp(-1.875104 * x)) / 2");
         let rest = format!(
             "supports = [{{ on = 'x_min' }}]\ninitial.velocity = [0, 0, '1e-5 * ({mode})']\nprobes.tip = {{ field = 'displacement_z', at = [1, 0, 0] }}"
         );

@@ -144,16 +144,16 @@ impl Folder {
     /// Enters `name` in the manifest, unless a file of that name is someone else's.
     fn claim(&self, name: &str) -> Result<PathBuf> {
         let path = self.path(name);
-        let name = format!("{}{name}", self.prefix);
-        if !stays_inside(&name) {
+        let entry = format!("{}{name}", self.prefix);
+        if !stays_inside(&entry) {
             return Err(Error::run(format!(
                 "`{}` is not a name inside the output folder",
-                name.escape_debug()
+                entry.escape_debug()
             )));
         }
         let mut record = self.record();
-        if !record.claimed.contains(&name) {
-            self.check_free(&name[self.prefix.len()..])?;
+        if !record.claimed.contains(&entry) {
+            self.check_free(name)?;
             let entered = make_folders(path.parent().unwrap_or(&self.root)).and_then(|()| {
                 let path = self.root.join(MANIFEST);
                 let mut manifest = OpenOptions::new().append(true).create(true).open(&path)?;
@@ -163,10 +163,10 @@ impl Folder {
                     String::new()
                 };
                 give_to_folder_owner(&path);
-                manifest.write_all(format!("{heading}{name}\n").as_bytes())
+                manifest.write_all(format!("{heading}{entry}\n").as_bytes())
             });
             entered.map_err(|cause| failure(&path, cause))?;
-            record.claimed.insert(name);
+            record.claimed.insert(entry);
         }
         Ok(path)
     }

@@ -136,16 +136,8 @@ impl Participant for Fluid {
         self.run = None;
         let solver = Solver::new(plan.model.clone(), plan.boundaries.clone(), walls, start.time)?;
         plan.probes.iter().try_for_each(|probe| probe.check(&solver))?;
-        for (index, wall) in
-            solver.walls.iter().enumerate().filter(|(_, wall)| !wall.surface.triangles.is_empty())
-        {
-            if !solver.immersion.sightings.iter().any(|sighting| sighting.wall == index) {
-                if wall.faces.is_some() && wall.is_on_a_side(&plan.model.grid) {
-                    return Err(Error::input(format!("the wall `{}` lies on a side of the domain, where the gas cannot feel it move", wall.name))
-.help("extend the domain past the wall, as far as it will move").at(wall.place.clone()));
-                }
-                warnings.push(format!("at the start no cell saw the wall `{}`: it is smaller than a cell, or not in the gas", wall.name));
-            }
+        for wall in solver.unseen_walls() {
+            warnings.push(format!("at the start no cell saw the wall `{}`: it is smaller than a cell, or not in the gas", wall.name));
         }
         let schedule = plan.settings.output.schedule(start.time, start.end_time);
         let run = self.run.insert(Run {

@@ -97,8 +97,28 @@ impl Solver {
         Ok(solver)
     }
 
+    /// The walls that have a surface, but that no cell has before it.
+    pub(crate) fn unseen_walls(&self) -> impl Iterator<Item = &Wall> {
+        let is_seen =
+            |index| self.immersion.sightings.iter().any(|sighting| sighting.wall == index);
+        let walls = self.walls.iter().enumerate();
+        walls
+            .filter(move |(index, wall)| !wall.surface.triangles.is_empty() && !is_seen(*index))
+            .map(|(_, wall)| wall)
+    }
+
     fn check_walls(&self) -> Result<()> {
         let grid = &self.model.grid;
+        if let Some(wall) =
+            self.unseen_walls().find(|wall| wall.faces.is_some() && wall.is_on_a_side(grid))
+        {
+            return Err(Error::input(format!(
+                "the wall `{}` lies on a side of the domain, where the gas cannot feel it move",
+                wall.name
+            ))
+            .help("extend the domain past the wall, as far as it will move")
+            .at(wall.place.clone()));
+        }
         if let Some(wall) =
             self.walls.iter().find(|wall| !wall.is_closed && wall.wet != crate::settings::Wet::Both)
             && let Some(cell) = self.immersion.leak(grid)

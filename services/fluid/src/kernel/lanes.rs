@@ -23,7 +23,11 @@ pub(super) struct Stored(pub [[f64; LANES]; 5]);
 
 #[inline(always)]
 pub(super) fn recall<S: Simd, const N: usize>(simd: S, stored: &Stored) -> States<S, N> {
-    load_all(simd, stored.0.as_flattened(), &std::array::from_fn(|variable| variable * LANES), 0)
+    let mut states = [Lanes::splat(simd, 0.0); N];
+    for variable in 0..N {
+        states[variable] = Lanes::from_slice(simd, &stored.0[variable]);
+    }
+    states
 }
 
 #[inline(always)]

@@ -32,7 +32,8 @@ pub(super) struct Tile {
 
 impl Tile {
     pub(super) fn new(grid: &Grid, variables: usize) -> Result<Self, TryReserveError> {
-        // Rows have room for whole vectors beyond both ends.
+        // Rows have room for a vector beyond both ends. In 1D each lane takes a piece of the row,
+        // rounded up to whole vectors, so the last piece can reach farther.
         let margins = [0, 1, 2].map(|axis| match axis {
             0 if grid.dimensions == 1 => (LANES, LANES * LANES + LANES),
             0 => (LANES, LANES),
