@@ -8,31 +8,50 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use rensei_coupler::Host;
+use rensei_fluid::Fluid;
+use rensei_heat::Heat;
 use rensei_input::{Error, Result};
 use rensei_output::Folder;
 use rensei_participant::{Finish, Participant, Status};
+use rensei_pipe::Pipe;
 use rensei_proto::{Address, Attempt, Dialling, connect};
+use rensei_structure::Structure;
+use schemars::Schema;
 
 use crate::options::{Access, Threads};
 use crate::signals::{self, Interruption};
 
 type Maker = fn(Folder) -> Box<dyn Participant>;
+/// With its name, and the schema of its settings.
+type Solver = (&'static str, Maker, fn() -> Schema);
 
-const SOLVERS: [(&str, Maker); 4] = [
-    ("fluid", |folder| Box::new(rensei_fluid::Fluid::new(folder))),
-    ("heat", |folder| Box::new(rensei_heat::Heat::new(folder))),
-    ("pipe", |folder| Box::new(rensei_pipe::Pipe::new(folder))),
-    ("structure", |folder| Box::new(rensei_structure::Structure::new(folder))),
+const SOLVERS: [Solver; 4] = [
+    ("fluid", |folder| Box::new(Fluid::new(folder)), Fluid::schema),
+    ("heat", |folder| Box::new(Heat::new(folder)), Heat::schema),
+    ("pipe", |folder| Box::new(Pipe::new(folder)), Pipe::schema),
+    ("structure", |folder| Box::new(Structure::new(folder)), Structure::schema),
 ];
 
 /// How long to look for services that a failed run never reached.
 const DISMISSAL: Duration = Duration::from_secs(5);
 
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    SOLVERS.iter().map(|solver| solver.0)
+}
+
+fn find(name: &str) -> Result<&Solver> {
+    SOLVERS
+        .iter()
+        .find(|solver| solver.0 == name)
+        .ok_or_else(|| Error::unknown("solver", name, names()))
+}
+
 pub(crate) fn solver(name: &str) -> Result<Maker> {
-    let found = SOLVERS.iter().find(|solver| solver.0 == name);
-    found
-        .map(|solver| solver.1)
-        .ok_or_else(|| Error::unknown("solver", name, SOLVERS.map(|solver| solver.0)))
+    find(name).map(|solver| solver.1)
+}
+
+pub(crate) fn schema(name: &str) -> Result<Schema> {
+    find(name).map(|solver| solver.2())
 }
 
 pub(crate) struct Local {

@@ -8,9 +8,10 @@ use rensei_deck::{Deck, Dialect, Phase, Thermal, read_any};
 use rensei_epanet::{Device, Network, NodeKind};
 use rensei_input::Result;
 use rensei_mesh::{Bounds, Mesh};
+use rensei_output::quantity;
 use serde_json::{Map, Value, json};
 
-use crate::show::{quantity, say, table};
+use crate::show::{say, table};
 
 #[derive(Args)]
 pub(crate) struct Arguments {

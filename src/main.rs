@@ -3,26 +3,32 @@
 mod check;
 mod compose;
 mod conform;
+mod gallery;
 mod host;
 mod inspect;
+mod new;
 mod options;
 mod progress;
+mod report;
 mod run;
+mod schema;
 mod serve;
 mod show;
 mod signals;
+mod validation;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use rensei_input::{Error, ErrorKind};
 
 /// Runs independent physics solvers as one simulation.
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit codes: 0 done, 1 the run or a check failed, 2 bad input or usage."
+    after_help = "To begin: `rensei new shock-panel`, then `rensei run shock-panel`.\n\
+                  Exit codes: 0 done, 1 the run or a check failed, 2 bad input or usage."
 )]
 struct Arguments {
     #[command(subcommand)]
@@ -31,6 +37,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// List the built-in cases, or copy one out
+    New(new::Arguments),
     /// Run a case
     Run(run::Arguments),
     /// Offer one solver as a gRPC service
@@ -41,10 +49,19 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Run cases, and print computed against expected
     Verify(verify::Arguments),
+    /// Make the report of a run, also of one that is still going
+    Report(report::Arguments),
     /// Test a solver against the contract
     Conform(conform::Arguments),
     /// Print a Compose file for a case
     Compose(compose::Arguments),
+    /// Print the JSON Schema of a case file or of a solver's settings, for an editor
+    Schema(schema::Arguments),
+    /// Print the script that makes a shell complete these commands
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 fn main() -> ExitCode {
@@ -53,7 +70,16 @@ fn main() -> ExitCode {
     let result = match command {
         Command::Run(arguments) => Ok(run::run(&arguments)),
         Command::Serve(arguments) => serve::serve(arguments).map(|()| ExitCode::SUCCESS),
-        Command::Check(arguments) => check::check(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::New(arguments) => new::new(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Report(arguments) => report::report(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Schema(arguments) => schema::schema(&arguments).map(|()| ExitCode::SUCCESS),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "rensei", &mut script);
+            show::say(String::from_utf8_lossy(&script));
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Inspect(arguments) => inspect::inspect(&arguments).map(|()| ExitCode::SUCCESS),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Conform(arguments) => conform::conform(&arguments),

@@ -9,6 +9,8 @@ use rensei_deck::Dialect;
 use rensei_input::{Error, Result, decode};
 use rensei_proto::Tls;
 
+use crate::gallery::BuiltIn;
+
 #[derive(Args)]
 pub(crate) struct CaseChoice {
     /// A folder with a case.toml, that file itself, an LS-DYNA or Abaqus deck, or an EPANET network
@@ -22,6 +24,13 @@ pub(crate) struct CaseChoice {
 
 impl CaseChoice {
     pub(crate) fn load(&self) -> Result<Case> {
+        if let Some(BuiltIn { name, .. }) = BuiltIn::meant_by(&self.path) {
+            return Err(Error::input(format!("there is no `{}` here", self.path.display())).help(
+                format!(
+                    "copy that built-in case first: `rensei new {name}`, then `rensei run {name}`"
+                ),
+            ));
+        }
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
         let Some(dialect) = Dialect::of(&name).filter(|_| !self.path.is_dir()) else {
             return Case::load(&self.path, &self.overrides);

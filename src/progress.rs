@@ -2,18 +2,19 @@
 
 use std::io::Write;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, MultiProgress, ProgressBar, ProgressStyle};
 use rensei_coupler::Progress;
+use rensei_output::quantity;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::util::SubscriberInitExt;
 
-use crate::show::quantity;
-
 static SCREEN: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+static WARNINGS: AtomicUsize = AtomicUsize::new(0);
 
 const TICKS: u64 = 10_000;
 /// Between updates of a bar, and between lines where there is no terminal to draw one on.
@@ -27,7 +28,10 @@ impl<S: Subscriber> Layer<S> for Lines {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let mut line = match *event.metadata().level() {
             Level::ERROR => "error: ",
-            Level::WARN => "warning: ",
+            Level::WARN => {
+                WARNINGS.fetch_add(1, Ordering::Relaxed);
+                "warning: "
+            }
             _ => "",
         }
         .to_owned();
@@ -39,6 +43,11 @@ impl<S: Subscriber> Layer<S> for Lines {
         line.push('\n');
         SCREEN.suspend(|| _ = std::io::stderr().write_all(line.as_bytes()));
     }
+}
+
+/// How many have been shown.
+pub(crate) fn warnings() -> usize {
+    WARNINGS.load(Ordering::Relaxed)
 }
 
 pub(crate) fn start_logging(is_quiet: bool) {

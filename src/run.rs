@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
-use rensei_coupler::{Case, Former, Options};
+use rensei_coupler::{Case, Former, Options, Summary};
 use rensei_input::Result;
+use rensei_output::quantity;
 use rensei_participant::Status;
 
 use crate::fail;
 use crate::host::Local;
 use crate::options::{Access, CaseChoice, Cast, Threads};
 use crate::progress::Meter;
-use crate::show::{self, quantity, say};
+use crate::show::{self, say};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -55,8 +56,8 @@ pub(crate) fn run(arguments: &Arguments) -> ExitCode {
         )
     });
     match result {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
+        Ok(summary) if summary.checks.iter().all(|verdict| verdict.passed) => ExitCode::SUCCESS,
+        Ok(_) => ExitCode::FAILURE,
         Err(error) => {
             let code = fail(&error);
             host.dismiss(addresses.iter().map(|(_, address)| address.as_str()));
@@ -77,10 +78,11 @@ fn per_second(unit: &str) -> &str {
     }
 }
 
-/// Runs a case and prints its results. Returns whether all its checks passed.
-pub(crate) fn run_case(case: &Case, options: &Options, host: &Local) -> Result<bool> {
+/// Runs a case, makes its report and prints its results. One that does not complete is an error.
+pub(crate) fn run_case(case: &Case, options: &Options, host: &Local) -> Result<Summary> {
     let mut meter = Meter::new();
-    let summary = rensei_coupler::run(case, options, host, &mut |progress| meter.show(progress))?;
+    let mut summary =
+        rensei_coupler::run(case, options, host, &mut |progress| meter.show(progress))?;
     drop(meter);
 
     let ending = match summary.status {
@@ -114,6 +116,14 @@ pub(crate) fn run_case(case: &Case, options: &Options, host: &Local) -> Result<b
         say(format_args!("  ledger of {}: off by {shares}", account.between.join(" and ")));
     }
     show::verdicts(&summary.checks);
-    say(format_args!("  results in {}", options.out.display()));
-    summary.error.map_or(Ok(summary.checks.iter().all(|verdict| verdict.passed)), Err)
+    match rensei_report::write(&options.out) {
+        Ok(report) => {
+            say(format_args!("  results in {}; open {}", options.out.display(), report.display()))
+        }
+        Err(error) => {
+            say(format_args!("  results in {}", options.out.display()));
+            tracing::warn!("there is no report: {error}");
+        }
+    }
+    summary.error.take().map_or(Ok(summary), Err)
 }

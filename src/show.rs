@@ -1,37 +1,16 @@
 //! Standard output: results for people to read.
 
 use std::io::Write;
+use std::path::Path;
 
-use rensei_coupler::Verdict;
+use rensei_output::Verdict;
 
 /// Prints a line. If the reader has gone, as after `| head`, there is nobody to tell.
 pub(crate) fn say(line: impl std::fmt::Display) {
+    let mut line = line.to_string();
+    // Titles and names come from files, and must not command the terminal.
+    line.retain(|c| matches!(c, '\n' | '\t') || !c.is_control());
     _ = writeln!(std::io::stdout(), "{line}");
-}
-
-/// A value to four digits, with a prefix if its unit takes one.
-pub(crate) fn quantity(value: f64, unit: &str) -> String {
-    to_digits(value, unit, 4)
-}
-
-fn to_digits(value: f64, unit: &str, digits: usize) -> String {
-    const PREFIXES: [&str; 7] = ["n", "µ", "m", "", "k", "M", "G"];
-    let thousands = (value.abs().log10() / 3.0).floor();
-    let takes_prefix = matches!(unit, "m" | "s" | "Pa" | "N" | "J" | "W" | "B")
-        && (-3.0..=3.0).contains(&thousands);
-    let (value, prefix) = if takes_prefix {
-        (value / 1e3f64.powf(thousands), PREFIXES[(thousands + 3.0) as usize])
-    } else {
-        (value, "")
-    };
-    let number = match value.abs() {
-        0.0 => "0".to_owned(),
-        size if (0.01..1e4).contains(&size) => {
-            format!("{value:.*}", (digits as f64 - 1.0 - size.log10().floor()) as usize)
-        }
-        _ => format!("{value:.*e}", digits - 2),
-    };
-    format!("{number} {prefix}{unit}").trim_end().to_owned()
 }
 
 /// Prints rows with their columns aligned.
@@ -49,14 +28,12 @@ pub(crate) fn table<const N: usize>(rows: &[[String; N]]) {
 pub(crate) fn verdicts(verdicts: &[Verdict]) {
     let heading = ["check", "computed", "expected", "within", "", "source"].map(str::to_owned);
     let rows = verdicts.iter().map(|verdict| {
-        // Enough of them to show a tenth of the tolerance.
-        let digits = ((verdict.expected / verdict.within).abs().log10().ceil() + 2.0) as usize;
-        let show = |value| to_digits(value, &verdict.unit, digits.clamp(4, 15));
+        let [computed, expected, within] = verdict.figures();
         [
-            format!("{} {}", verdict.probe, verdict.statistic),
-            verdict.computed.map_or("none".to_owned(), show),
-            show(verdict.expected),
-            quantity(verdict.within, &verdict.unit),
+            format!("{} {}", verdict.probe, verdict.taken()),
+            computed,
+            expected,
+            within,
             if verdict.passed { "ok" } else { "FAILED" }.to_owned(),
             verdict.source.clone().unwrap_or_default(),
         ]
@@ -64,4 +41,24 @@ pub(crate) fn verdicts(verdicts: &[Verdict]) {
     if !verdicts.is_empty() {
         table(&[heading].into_iter().chain(rows).collect::<Vec<_>>());
     }
+}
+
+/// A path as one word of a command.
+pub(crate) fn shell_word(path: &Path) -> String {
+    let dot = if path.as_os_str().as_encoded_bytes().starts_with(b"-") { "./" } else { "" };
+    let text = format!("{dot}{}", path.display());
+    match text.chars().all(|c| c.is_alphanumeric() || "-_./".contains(c)) {
+        true => text,
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
+}
+
+/// Text that Markdown shows as it is, also in a table.
+pub(crate) fn in_markdown(text: &str) -> String {
+    let escape = |c: char| match c {
+        '\\' | '`' | '*' | '|' | '<' | '>' | '[' | ']' | '&' | '~' | '$' => format!("\\{c}"),
+        _ if c.is_control() => " ".to_owned(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
 }

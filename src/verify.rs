@@ -1,6 +1,6 @@
 //! `rensei verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
@@ -8,19 +8,24 @@ use rensei_coupler::{Case, Host, Options};
 use rensei_input::{Error, Result};
 
 use crate::fail;
+use crate::gallery::{BuiltIn, CASES};
 use crate::host::Local;
 use crate::options::{Access, Threads};
 use crate::run::{former, run_case};
 use crate::show::say;
+use crate::validation::Table;
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// The cases [default: all in ./cases]
+    /// Cases, or names of built-in ones [default: all in ./cases, or else all built-in]
     #[arg(value_name = "CASE")]
     cases: Vec<PathBuf>,
     /// The folder in which each case gets one for its results
     #[arg(long, value_name = "DIR", default_value = "out")]
     out: PathBuf,
+    /// Also write the results to this file, as a Markdown table
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
     /// Replace interrupted runs there
     #[arg(long)]
     overwrite: bool,
@@ -37,10 +42,22 @@ pub(crate) fn verify(arguments: &Arguments) -> Result<ExitCode> {
         );
         paths.sort();
     }
-    let cases: Vec<Case> = paths.iter().map(|path| Case::load(path, &[])).collect::<Result<_>>()?;
-    if cases.is_empty() {
-        return Err(Error::input("there is no case in ./cases").help("name the cases to verify"));
+    if paths.is_empty() {
+        paths.extend(CASES.iter().map(|case| Path::new("cases").join(case.name)));
     }
+    let copies = tempfile::tempdir()
+        .map_err(|cause| Error::run(format!("cannot make a temporary folder: {cause}")));
+    let load = |path: &PathBuf| match BuiltIn::meant_by(path) {
+        Some(case) => {
+            let copy = copies.as_ref().map_err(Error::clone)?.path().join(case.name);
+            if !copy.exists() {
+                case.copy_to(&copy)?;
+            }
+            Case::load(&copy, &[])
+        }
+        None => Case::load(path, &[]),
+    };
+    let cases: Vec<Case> = paths.iter().map(load).collect::<Result<_>>()?;
     if let Some(case) = cases.iter().find(|case| !case.has_checks()) {
         return Err(Error::input(format!(
             "`{}` has no `[[checks]]`, so there is nothing to verify",
@@ -48,6 +65,7 @@ pub(crate) fn verify(arguments: &Arguments) -> Result<ExitCode> {
         )));
     }
 
+    let mut table = arguments.table.as_deref().map(Table::new).transpose()?;
     let host = Local::new(arguments.threads, &Access::default())?;
     let (mut passed, mut code) = (0, ExitCode::FAILURE);
     for case in cases.iter().take_while(|_| !host.is_interrupted()) {
@@ -56,10 +74,14 @@ pub(crate) fn verify(arguments: &Arguments) -> Result<ExitCode> {
             former: former(arguments.overwrite),
             ..Options::default()
         };
+        let summary = run_case(case, &options, &host).map_err(|error| code = fail(&error));
+        let verdicts = summary.ok().map(|summary| summary.checks);
         passed += usize::from(
-            run_case(case, &options, &host).map_err(|error| code = fail(&error)) == Ok(true),
+            verdicts.as_ref().is_some_and(|all| all.iter().all(|verdict| verdict.passed)),
         );
+        table.iter_mut().for_each(|table| table.add(&case.name, verdicts.as_deref()));
     }
+    table.filter(|_| !host.is_interrupted()).map(Table::write).transpose()?;
     say(format_args!("{passed} of {} cases passed", cases.len()));
     Ok(if passed == cases.len() { ExitCode::SUCCESS } else { code })
 }

@@ -33,12 +33,12 @@ impl Participant for Idle {
         let [written, quantity] = quantities;
         self.outcome.outputs = vec![Field::new("face", &written, vec![1.0; 3 * count])];
         let points = (0..count).map(|point| [point as f64, 0.0, 0.0]).collect();
-        let face = Interface {
-            name: "face".to_owned(),
-            geometry: Geometry::Mesh(InterfaceMesh { points, ..InterfaceMesh::default() }),
-            writes: vec![written],
-            reads: vec![Reading { quantity, required: true }],
-        };
+        let face = Interface::new(
+            "face",
+            Geometry::Mesh(InterfaceMesh { points, ..InterfaceMesh::default() }),
+            vec![written],
+            vec![Reading { quantity, required: true }],
+        );
         Ok(Declaration { interfaces: vec![face], ..Declaration::default() })
     }
 

@@ -10,13 +10,16 @@ use crate::case::TimeSettings;
 /// How much a window may exceed its limit, as a share of it, rather than leave a sliver.
 const ROUNDING: f64 = 1e-7;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, schemars::JsonSchema)]
+#[schemars(rename_all = "lowercase", inline)]
 pub(crate) enum WindowRule {
     /// The shortest limit that anyone sets on the window; without one, the longest step.
     Auto,
-    /// The shortest step, so that all take one step per window.
+    /// The shortest step, so that all take the same single step and exchange after each.
     Step,
-    Fixed(f64),
+    /// A fixed length.
+    #[schemars(untagged)]
+    Fixed(#[schemars(with = "Positive<Time>")] f64),
 }
 
 impl<'de> Deserialize<'de> for WindowRule {

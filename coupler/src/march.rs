@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rensei_input::{Error, Result};
-use rensei_output::{Extent, Folder, Table};
+use rensei_output::{COUPLING, Extent, Folder, PROBES, Table};
 use rensei_participant::{Checkpoint, Limits, Load};
 use serde::{Deserialize, Serialize};
 
@@ -16,8 +16,6 @@ use crate::team::Team;
 use crate::wiring::{Memory, Revised};
 use crate::{Account, Case, Host, Progress};
 
-const LOG: &str = "coupling.csv";
-pub(crate) const PROBES: &str = "probes.csv";
 /// The shortest share of its usual length that a window is halved to, and that a solver may ask for.
 const SHORTEST: [f64; 2] = [1e-3, 1e-6];
 /// Later retries are only counted.
@@ -100,8 +98,8 @@ impl<'a> March<'a> {
         let columns: Vec<String> =
             columns.chain(self.record.ledger.iter().flat_map(Account::columns)).collect();
         if members.len() > 1 || scheme.has_converged().is_some() {
-            let table = Table::create(&self.folder, LOG, columns.iter().map(String::as_str))?;
-            self.tables.insert(LOG.to_owned(), table);
+            let table = Table::create(&self.folder, COUPLING, columns.iter().map(String::as_str))?;
+            self.tables.insert(COUPLING.to_owned(), table);
         }
         for member in members.iter().filter(|member| !member.declaration.probes.is_empty()) {
             let (name, probes) = (probes_of(&member.name), member.declaration.probes.iter());
@@ -228,7 +226,7 @@ impl<'a> March<'a> {
             }
             account.book(coupling, members, window.length());
         }
-        if let Some(log) = self.tables.get_mut(LOG) {
+        if let Some(log) = self.tables.get_mut(COUPLING) {
             let ledger = self.record.ledger.iter().flat_map(Account::row);
             log.push(
                 &[window.end, window.length()]

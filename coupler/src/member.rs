@@ -39,7 +39,7 @@ pub(crate) struct Member {
     /// Taken once it has been told to finish.
     participant: Option<Box<dyn Participant>>,
     process: Option<Process>,
-    origin: Origin,
+    pub origin: Origin,
     /// When a call to it failed, if one has.
     failure: Option<String>,
 }

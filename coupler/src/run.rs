@@ -4,12 +4,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use rensei_input::{Error, Result};
-use rensei_output::{Folder, line_file};
+use rensei_output::outline::Outline;
+use rensei_output::{Folder, REPORT, SUMMARY, line_file};
 use rensei_participant::{Finish, Status};
 
 use crate::checkpoint::{Keeper, Stored};
 use crate::march::March;
-use crate::summary::{self, Effort};
+use crate::outline::outline;
+use crate::summary::Effort;
 use crate::team::Team;
 use crate::{Case, Host, Summary};
 
@@ -84,7 +86,7 @@ pub fn run(
     let mut march = March::new(case, team, &folder)?;
     let _lock = early_lock.map_or_else(reserve, Ok)?;
     // These are written last, when a refusal would cost the whole run.
-    folder.check_free(summary::FILE)?;
+    [SUMMARY, REPORT, Outline::FILE].into_iter().try_for_each(|name| folder.check_free(name))?;
     for member in &march.team.members {
         for line in &member.declaration.lines {
             member.folder.check_free(&line_file(&line.name))?;
@@ -96,17 +98,23 @@ pub fn run(
         Some(Stored { snapshot: Some(snapshot), mark, .. }) => {
             let last = snapshot.hands.last;
             march.resume(snapshot, mark)?;
+            // One that was made while the run was going is out of date.
+            folder.remove(REPORT)?;
             tracing::info!("resuming after window {} (t = {:.6e} s)", last.number, last.end);
-            Ok(())
+            outline(case, &march.team, None).write(&folder)
         }
         _ => {
             if is_resumed {
                 tracing::info!("no window has been saved, so the run begins at its start");
             }
             folder.clear()?;
-            keeper.as_mut().map_or(Ok(()), Keeper::begin_anew).and_then(|()| march.begin())
+            let outlined = outline(case, &march.team, None).write(&folder);
+            outlined
+                .and_then(|()| keeper.as_mut().map_or(Ok(()), Keeper::begin_anew))
+                .and_then(|()| march.begin())
         }
     };
+    let setup_seconds = began.elapsed().as_secs_f64();
     let (mut status, mut error) = match beginning.and_then(|()| march.go(keeper, host, report)) {
         Ok(None) => (Status::Completed, None),
         Ok(Some(reason)) => (Status::Interrupted, Some(reason)),
@@ -115,24 +123,25 @@ pub fn run(
     };
 
     let mut mishaps = march.flush();
-    let March { team: Team { mut members, checks, wiring, .. }, clock, record, .. } = march;
+    let March { mut team, clock, record, .. } = march;
     let accounts =
-        wiring.couplings.iter().zip(&record.ledger).filter(|_| !case.settings.time.steady);
+        team.wiring.couplings.iter().zip(&record.ledger).filter(|_| !case.settings.time.steady);
     for warning in accounts.filter_map(|(coupling, account)| crate::lag::warning(coupling, account))
     {
         tracing::warn!("{warning}");
     }
     let last = clock.hands.last;
-    let participants = members.iter_mut().map(|member| {
+    let participants = team.members.iter_mut().map(|member| {
         let totals = member.finish(Finish { last_window: last.number, status });
         let totals = totals.map_err(|mishap| mishaps.push(mishap)).unwrap_or_default();
         totals.warnings.iter().for_each(|warning| tracing::warn!("`{}`: {warning}", member.name));
         (member.name.clone(), Effort::new(&member.solver(), &member.declaration.warnings, totals))
     });
     let participants = participants.collect();
-    let applying = checks.into_iter().filter(|_| status == Status::Completed);
+    mishaps.extend(outline(case, &team, Some(last.end)).write(&folder).err());
+    let applying = team.checks.iter().filter(|_| status == Status::Completed);
     let checks = applying
-        .filter_map(|check| check.judge(&members).map_err(|mishap| mishaps.push(mishap)).ok())
+        .filter_map(|check| check.judge(&team.members).map_err(|mishap| mishaps.push(mishap)).ok())
         .collect();
     if status == Status::Completed && !mishaps.is_empty() {
         (status, error) = (Status::Failed, mishaps.into_iter().next());
@@ -149,13 +158,9 @@ pub fn run(
         mean_iterations: record.iterations as f64 / last.number.max(1) as f64,
         retries: record.retries,
         wall_seconds: began.elapsed().as_secs_f64(),
+        setup_seconds,
         resumed,
-        parameters: case
-            .parameters
-            .list()
-            .into_iter()
-            .map(|parameter| (parameter.name, parameter.text))
-            .collect(),
+        parameters: case.parameter_texts(),
         ledger: record.ledger,
         checks,
         participants,

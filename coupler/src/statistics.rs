@@ -1,25 +1,28 @@
 //! One number from a curve of `(time or distance, value)` samples.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) type Sample = (f64, f64);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Statistic {
+    /// The largest value.
     Max,
+    /// The least.
     Min,
     /// The last value.
     Final,
     /// The mean over time, or along the line.
     Mean,
-    /// The first maximum from which the curve falls by a quarter of its whole range.
+    /// The first maximum that stands out on both sides by a quarter of the curve's range.
     FirstPeak,
     /// The time from the first such maximum to the second.
     Period,
     /// The time from the first fall through the middle of the range to the second. Flat peaks need this.
     CrossingPeriod,
-    /// The largest departure from the first value, as a share of it.
+    /// The largest departure from the first value, as a share of it. It needs no `expect`.
     Drift,
     /// The mean over the samples of the distance from the expected curve.
     MeanError,
@@ -30,6 +33,11 @@ pub(crate) enum Statistic {
 }
 
 impl Statistic {
+    /// As a case spells it.
+    pub(crate) fn name(self) -> String {
+        serde_json::json!(self).as_str().unwrap_or_default().to_owned()
+    }
+
     /// Whether it is taken of the difference from an expected curve.
     pub(crate) fn compares_curves(self) -> bool {
         matches!(self, Self::MeanError | Self::RmsError | Self::MaxError)
@@ -109,6 +117,25 @@ pub(crate) fn clip(
         };
         [at(from), at(to), (from..=to).contains(&sample.0).then_some(sample)].into_iter().flatten()
     })
+}
+
+/// A curve's values at some rising `times`, up to the first that it does not cover.
+pub(crate) fn interpolate(
+    curve: impl Iterator<Item = Sample>,
+    times: impl Iterator<Item = f64>,
+) -> Vec<f64> {
+    let (mut curve, mut before) = (curve.peekable(), None);
+    let at = |time: f64| {
+        let near = 1e-12 * time.abs();
+        while let Some(sample) = curve.next_if(|sample| sample.0 < time - near) {
+            before = Some(sample);
+        }
+        match *curve.peek()? {
+            (later, value) if later <= time + near => Some(value),
+            after => clip([before?, after].into_iter(), time, time).next().map(|sample| sample.1),
+        }
+    };
+    times.map_while(at).collect()
 }
 
 #[cfg(test)]

@@ -2,14 +2,13 @@
 
 use indexmap::IndexMap;
 use rensei_input::{Error, Result};
-use rensei_output::Folder;
+use rensei_output::{Folder, SUMMARY, Verdict};
 use rensei_participant::{Status, Totals};
 use serde::{Deserialize, Serialize};
 
+use crate::Account;
 use crate::checkpoint::Keeper;
-use crate::{Account, Verdict};
 
-pub(crate) const FILE: &str = "summary.json";
 const DEAR_SECONDS: f64 = 60.0;
 
 /// The account of a run.
@@ -35,6 +34,8 @@ pub struct Summary {
     pub retries: u64,
     /// How long it took.
     pub wall_seconds: f64,
+    /// How much of that was before the first window.
+    pub(crate) setup_seconds: f64,
     /// Whether it went on from a checkpoint.
     pub(crate) resumed: bool,
     pub(crate) parameters: IndexMap<String, String>,
@@ -74,7 +75,7 @@ impl Summary {
     pub(crate) const FORMAT: u32 = 1;
 
     pub(crate) fn write(&self, folder: &Folder) -> Result<()> {
-        folder.write(FILE, |out| {
+        folder.write(SUMMARY, |out| {
             serde_json::to_writer_pretty(&mut *out, self)?;
             writeln!(out)
         })
@@ -90,7 +91,7 @@ impl Summary {
             #[serde(default)]
             resumed: bool,
         }
-        let ending = std::fs::read(folder.path(FILE))
+        let ending = std::fs::read(folder.path(SUMMARY))
             .ok()
             .and_then(|text| serde_json::from_slice::<Ending>(&text).ok());
         let is_dear = |ending: &Ending| {

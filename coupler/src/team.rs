@@ -2,16 +2,17 @@
 
 use std::collections::VecDeque;
 
-use rensei_input::{Error, Result};
+use rensei_input::{Error, Result, require_memory};
 use rensei_output::Folder;
-use rensei_participant::Declaration;
+use rensei_output::outline::Reference;
 
 use crate::checkpoint::Identity;
-use crate::checks::Check;
-use crate::member::{Member, blame};
+use crate::checks::{Check, measurement};
+use crate::doubts::doubts;
+use crate::member::{Member, Origin, blame};
 use crate::recruit::Recruit;
 use crate::scheme::Scheme;
-use crate::wiring::{Link, Wiring};
+use crate::wiring::Wiring;
 use crate::{Case, Host, Options};
 
 pub(crate) struct Team<'a> {
@@ -19,6 +20,9 @@ pub(crate) struct Team<'a> {
     pub wiring: Wiring,
     pub scheme: Scheme<'a>,
     pub checks: Vec<Check<'a>>,
+    pub measurements: Vec<Reference>,
+    /// Warnings about the couplings.
+    pub doubts: Vec<String>,
     pub identity: Identity,
     pub end_time: Option<f64>,
 }
@@ -83,6 +87,7 @@ impl<'a> Team<'a> {
         for (index, (setup, mut shelf)) in briefs.into_iter().enumerate() {
             members[index]
                 .initialize(&setup, &mut shelf)
+                .map_err(|error| case.locate(&setup, error))
                 .map_err(|error| blame(&mut members, error))?;
             let member = &members[index];
             member
@@ -93,6 +98,10 @@ impl<'a> Team<'a> {
             identity.add(member, &setup, &shelf.handed);
         }
 
+        let local = members.iter().filter(|member| member.origin != Origin::Remote);
+        let bytes = local.map(|member| member.declaration.memory_bytes as f64).sum();
+        require_memory("this case", bytes).map_err(|error| error.at(case.document.place()))?;
+
         let declared = members.iter().filter_map(|member| member.declaration.end_time);
         let end_time = case.settings.end_time(declared)?;
         let is_whole = members.len() == case.settings.participants.len();
@@ -100,43 +109,16 @@ impl<'a> Team<'a> {
             if is_whole { Wiring::new(case, &mut members)? } else { Wiring::default() };
         let scheme = Scheme::new(case, &members, &mut wiring)?;
         let applying = case.settings.checks.iter().filter(|_| is_whole && !case.is_varied);
-        let checks = applying.map(|check| Check::new(check, &members)).collect::<Result<_>>()?;
+        let checks =
+            applying.map(|check| Check::new(check, &members, case)).collect::<Result<_>>()?;
+        let measured = case.settings.measurements.iter().filter(|_| is_whole);
+        let measurements = measured
+            .map(|settings| measurement(settings, &members, case))
+            .collect::<Result<_>>()?;
+        let doubts: Vec<String> =
+            wiring.couplings.iter().flat_map(|coupling| doubts(case, coupling, &members)).collect();
+        doubts.iter().for_each(|doubt| tracing::warn!("{doubt}"));
         identity.complete(case, &members)?;
-        Ok(Self { members, wiring, scheme, checks, identity, end_time })
+        Ok(Self { members, wiring, scheme, checks, measurements, doubts, identity, end_time })
     }
-}
-
-/// What a case would do, found without taking a step.
-#[derive(Debug)]
-pub struct Survey {
-    /// Each participant's name, its solver, and what it declared.
-    pub participants: Vec<(String, String, Declaration)>,
-    /// Each exchange's quantity, writer, reader, and way of mapping.
-    pub exchanges: Vec<[String; 4]>,
-    /// The end time, if there is one.
-    pub end_time: Option<f64>,
-    /// How many checks apply.
-    pub checks: usize,
-}
-
-/// Reads everything and matches the interfaces. It writes nothing.
-pub fn survey(case: &Case, options: &Options, host: &dyn Host) -> Result<Survey> {
-    let team = Team::assemble(case, options, &Folder::new(&options.out), true, host)?;
-    let exchanges = |link: &Link| -> Vec<[String; 4]> {
-        let exchange = |(target, quantity): (usize, &rensei_participant::Quantity)| {
-            [&quantity.name, &*link.from.label, &link.to.label, link.method(target)]
-                .map(str::to_owned)
-        };
-        link.targets().iter().enumerate().map(exchange).collect()
-    };
-    Ok(Survey {
-        participants: team
-            .members
-            .iter()
-            .map(|member| (member.name.clone(), member.solver(), member.declaration.clone()))
-            .collect(),
-        exchanges: team.wiring.links().flat_map(exchanges).collect(),
-        end_time: team.end_time,
-        checks: team.checks.len(),
-    })
 }

@@ -34,6 +34,10 @@ pub(crate) fn vet_declaration(declaration: Declaration) -> Result<Declaration> {
     if let Some(end) = declaration.end_time.filter(|end| !(end.is_finite() && *end > 0.0)) {
         return Err(Error::input(format!("its end time is {end}, but must be positive")));
     }
+    let mut guesses = [declaration.step_estimate, declaration.step_seconds].into_iter().flatten();
+    if let Some(guess) = guesses.find(|guess| guess.is_nan() || *guess < 0.0) {
+        return Err(Error::input(format!("it estimates its step or the time for one as {guess}")));
+    }
     declaration.lines.iter().try_for_each(|line| Name::new(&line.name).map(drop))?;
     for interface in &declaration.interfaces {
         if let Geometry::Mesh(mesh) = &interface.geometry

@@ -1,13 +1,15 @@
-"""Write a participant of a Rensei co-simulation: subclass `Participant`, and `serve` it."""
+"""Rensei from Python: `load` a run's results, or subclass `Participant` and `serve` it."""
 
 from pkgutil import extend_path
 
 from ._declaration import Declaration, Interface, Quantity
 from ._errors import BadInput, Failure, Rejection
 from ._folder import Folder
+from ._frames import Frame, Series
 from ._geometry import Array, Mesh, Port, Space
 from ._messages import Applied, Fields, Outcome, Revision, Start, Totals, Window
 from ._participant import Participant
+from ._results import Results, Solved, load
 from ._serve import serve
 from ._setup import Setup
 
@@ -22,6 +24,7 @@ __all__ = [
     "Failure",
     "Fields",
     "Folder",
+    "Frame",
     "Interface",
     "Mesh",
     "Outcome",
@@ -29,11 +32,15 @@ __all__ = [
     "Port",
     "Quantity",
     "Rejection",
+    "Results",
     "Revision",
+    "Series",
     "Setup",
+    "Solved",
     "Space",
     "Start",
     "Totals",
     "Window",
+    "load",
     "serve",
 ]

@@ -65,6 +65,8 @@ def declaration(declared: Declaration) -> Message:
         size=declared.size,
         memory_bytes=declared.memory_bytes,
         step_estimate=declared.step_estimate,
+        usual_steps=declared.usual_steps,
+        step_seconds=declared.step_seconds,
         end_time=declared.end_time,
         warnings=declared.warnings,
     )
@@ -81,6 +83,8 @@ def _interface(interface: Interface) -> Message:
         name=interface.name,
         writes=[_quantity(written, False) for written in quantities(interface.writes)],
         reads=[_quantity(read, read.required) for read in quantities(interface.reads)],
+        mass_per_area=interface.mass_per_area,
+        impedance=interface.impedance,
         **geometry,
     )
 

@@ -65,13 +65,19 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Interface:
-    """A named part that can be coupled. A bare name stands for `Quantity(name)`."""
+    """A named part that can be coupled. A bare name stands for `Quantity(name)`.
+
+    A wall's least `mass_per_area` and a fluid's largest `impedance` (density times speed of sound)
+    let the coupler foresee an unstable loose coupling.
+    """
 
     name: str
     geometry: Mesh | Space | Port
     _: KW_ONLY
     writes: Sequence[str | Quantity] = ()
     reads: Sequence[str | Quantity] = ()
+    mass_per_area: float | None = None
+    impedance: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.geometry, Mesh | Space | Port):
@@ -87,7 +93,8 @@ class Interface:
 class Declaration:
     """Interfaces, probes (name to SI unit) and lines (name to fields, each name to SI unit).
 
-    `size` (cells or elements), `memory_bytes` and `step_estimate` are for `rensei check`.
+    `size` (cells or elements), `memory_bytes`, `step_estimate` or `usual_steps`, and `step_seconds`
+    (on one core) are for `rensei check`.
     `end_time` ends the run if the case gives no end.
     """
 
@@ -98,6 +105,8 @@ class Declaration:
     size: int = 0
     memory_bytes: int = 0
     step_estimate: float | None = None
+    usual_steps: int | None = None
+    step_seconds: float | None = None
     end_time: float | None = None
     warnings: Sequence[str] = ()
 

@@ -272,7 +272,7 @@ fn the_settings_at_the_top_of_each_solvers_page_run() {
     for (solver, probe) in [("fluid", "drag"), ("structure", "centre")] {
         let page =
             std::fs::read_to_string(crate::harness::project(&format!("docs/{solver}.md"))).unwrap();
-        let settings = page.split_once("```toml").unwrap().1.split_once("```").unwrap().0;
+        let settings = page.split("```").nth(1).unwrap().split_once('\n').unwrap().1;
         let bench = Bench::alone(solver, "end = '0.5 ms'", settings);
         // The blast pushes the post up x, and the pressure pushes the plate down z.
         assert_eq!(bench.run(&[]).last(probe) > 0.0, solver == "fluid");

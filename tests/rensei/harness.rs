@@ -168,12 +168,12 @@ impl Bench {
         *self.table("it/probes.csv")[probe].last().unwrap()
     }
 
-    /// Every result but the summary and the checkpoints, which hold timings.
+    /// Every result but those that hold timings, or tell how the run was started.
     pub(crate) fn results(&self, folder: &str) -> Vec<(PathBuf, Vec<u8>)> {
         let (root, mut files) = (self.path(folder), Vec::new());
         let mut waiting = vec![root.clone()];
         while let Some(path) = waiting.pop() {
-            if ["summary.json", ".rensei-files", "checkpoints"]
+            if ["summary.json", "report.html", "run.json", ".rensei-files", "checkpoints"]
                 .iter()
                 .any(|name| path.ends_with(name))
             {
@@ -211,4 +211,22 @@ pub(crate) fn python() -> Option<PathBuf> {
         "the Python of scripts/make-venv",
         Some(project(".venv/bin/python")).filter(|path| path.exists()),
     )
+}
+
+/// A program on the PATH.
+pub(crate) fn program(name: &str) -> Option<PathBuf> {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    needs(
+        name,
+        std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file()),
+    )
+}
+
+/// The names in one of the project's folders, in order.
+pub(crate) fn names_in(folder: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(project(folder)).unwrap().flatten();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
 }

@@ -5,9 +5,10 @@ mod quasi_newton;
 use std::ops::Range;
 
 use quasi_newton::Secants;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Method {
     /// A fixed share of the residual.
@@ -20,7 +21,7 @@ pub(crate) enum Method {
 }
 
 /// How fields of different units are weighed against each other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Scaling {
     /// By the size of each one's residuals in this window.

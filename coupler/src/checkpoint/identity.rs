@@ -29,7 +29,7 @@ fn is_harmless(key: &str) -> bool {
     let parts: Vec<&str> = key.split(['.', '[']).collect();
     matches!(
         parts[..],
-        ["title" | "checks" | "checkpoints" | "files" | "parameters", ..]
+        ["title" | "checks" | "measurements" | "checkpoints" | "files" | "parameters", ..]
             | ["participants", _]
             | [
                 "participants",

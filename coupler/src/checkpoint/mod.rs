@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 pub(crate) use identity::Identity;
 use rensei_input::{At, Count, Error, Positive, Result, Time};
 use rensei_output::Folder;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Case;
@@ -21,14 +22,14 @@ const KEPT: usize = 2;
 const PAUSES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(300)];
 const PAUSE_PER_COST: u32 = 50;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CheckpointSettings {
-    /// Default: true, if every participant can.
+    /// Whether there are any. Default: true, if every participant can save its state.
     enabled: Option<bool>,
-    /// One after every so many windows,
+    /// One after every so many windows.
     windows: Option<Count>,
-    /// or after so much time on the clock on the wall.
+    /// One after each pause of this length, such as `"30 min"`.
     wall_time: Option<Positive<Time>>,
 }
 

@@ -1,16 +1,20 @@
 //! The first guess of a window that is iterated: a polynomial through the past windows.
 
 use rensei_participant::Values;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Predictor {
-    /// For each field, the degree that would have done best in the last window.
+    /// For each field, the degree up to 3 that would have done best in the last window.
     #[default]
     Auto,
+    /// The last value.
     Constant,
+    /// Through the last two.
     Linear,
+    /// Through the last three.
     Quadratic,
 }
 

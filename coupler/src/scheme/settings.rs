@@ -3,12 +3,13 @@
 use indexmap::IndexMap;
 use rensei_input::{At, Count, Error, Expression, Number, Place, Positive, Result, Unit};
 use rensei_participant::Quantity;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::predictor::Predictor;
 use crate::acceleration::{Method, Scaling, Tuning};
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SchemeSettings {
     /// Of each coupling that has no `kind` of its own. Default: loose; in a steady run, strong.
@@ -16,29 +17,34 @@ pub(crate) struct SchemeSettings {
     /// Whether all cross each window at the same time, instead of one after another.
     #[serde(default)]
     pub parallel: bool,
-    /// Who goes first in a serial scheme. Default: those who read states, such as a displacement.
+    /// All participants, in the order in which they go. Default: those who read no load first, so gas before
+    /// structure.
     pub order: Option<At<Vec<At<String>>>>,
-    /// How often a window is tried again, each time shorter. Default: 5.
+    /// How often a window that fails is tried again, each time shorter. Default: 5.
     retries: Option<At<u32>>,
-    /// A field has converged when its residual is this share of its size. Default: 1e-5.
+    /// A strongly coupled field has converged when its residual is this share of its size. Default: 1e-5.
     tolerance: Option<At<Positive<Number>>>,
-    /// By quantity: a residual that is small enough whatever the field's size.
+    /// By quantity: a residual, such as `"1 mN"`, that is small enough whatever the field's size.
     #[serde(default)]
     absolute_tolerance: IndexMap<String, At<Expression>>,
-    /// In one try at a window. Default: 200 for quasi-Newton, and otherwise 500.
+    /// In one try at a window. Default: for IQN-ILS 200, or 50 without a new lowest residual; otherwise 500.
     max_iterations: Option<At<Count>>,
+    /// The first guess in a window, as a polynomial in time. Default: `"auto"`.
     predictor: Option<At<Predictor>>,
+    /// How the next guess is found. Default: `"iqn_ils"`.
     acceleration: Option<At<Method>>,
-    /// The share of the residual that is taken, always or until more is known.
+    /// The share of the residual that is taken: always if constant, and otherwise until more is known. Default:
+    /// 0.01 for IQN-ILS, 0.1 for Aitken, 0.5 if constant.
     relaxation: Option<At<Positive<Number>>>,
-    /// The past windows that quasi-Newton learns from.
+    /// The past windows whose secants IQN-ILS keeps, up to 100 secants. Default: 10.
     reuse: Option<At<u32>>,
-    /// The least share of a secant that must be new.
+    /// A secant is dropped if less than this share of it is new beside the later ones. Default: 1e-3.
     filter: Option<At<Positive<Number>>>,
+    /// How fields of different units are weighed against each other. Default: `"residual"`.
     scaling: Option<At<Scaling>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Kind {
     /// One exchange per window.
@@ -56,7 +62,7 @@ impl SchemeSettings {
         self.retries.as_deref().copied().unwrap_or(5)
     }
 
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(crate) fn tolerance(&self) -> f64 {
         self.tolerance.as_ref().map_or(1e-5, |tolerance| tolerance.si())
     }
 

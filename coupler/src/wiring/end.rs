@@ -38,7 +38,7 @@ impl End {
         Ok(Self { member, interface: name.to_owned(), label: label.to_string(), owner })
     }
 
-    pub(super) fn declared<'a>(&self, members: &'a [Member]) -> &'a Interface {
+    pub(crate) fn declared<'a>(&self, members: &'a [Member]) -> &'a Interface {
         declared(&members[self.member], &self.interface)
     }
 
@@ -50,7 +50,7 @@ impl End {
         self.has_mesh_of(partner.member, &partner.interface)
     }
 
-    pub(super) fn mesh<'a>(&self, members: &'a [Member]) -> Option<&'a InterfaceMesh> {
+    pub(crate) fn mesh<'a>(&self, members: &'a [Member]) -> Option<&'a InterfaceMesh> {
         match &declared(&members[self.owner.0], &self.owner.1).geometry {
             Geometry::Mesh(mesh) => Some(mesh),
             _ => None,

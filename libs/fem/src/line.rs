@@ -2,20 +2,22 @@
 
 use rensei_input::{At, Count, Length, Result, Triple, si, three};
 use rensei_mesh::Vector;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const MOST_POINTS: usize = 10_000;
 
 /// One of `lines`.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct LineSettings {
+    /// Its start.
     from: Triple<Length>,
     /// Its end.
     pub to: Triple<Length>,
     /// Evenly spaced, with both ends. Default: 51.
     points: Option<At<Count>>,
-    /// What is sampled.
+    /// What is sampled, as at a probe's point.
     pub fields: Vec<At<String>>,
 }
 

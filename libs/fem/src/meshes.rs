@@ -2,13 +2,17 @@
 
 use indexmap::IndexMap;
 use rensei_deck::{Deck, Dialect, Units, read_mesh};
-use rensei_input::{At, Count, Name, Result, Unit, si, three};
+use rensei_input::{At, Count, Name, Result, Unit, require_memory, si, three};
 use rensei_mesh::{Mesh, Vector};
 use rensei_participant::Files;
 
 use crate::settings::{Block, Cylinder, DeckSettings, MeshSettings, Segment};
 
 const MOST_GENERATED: f64 = 2e7;
+/// What either solver needs for an element, at least.
+const LEAST_BYTES: f64 = 600.0;
+/// A mesh of this many metres was more likely drawn in millimetres.
+const DOUBTFUL_SPAN: f64 = 15.0;
 
 /// The deck with all meshes, and the elements that must be in parts: each mesh's of its highest
 /// dimension. `vet` sees the deck before any mesh is added.
@@ -71,6 +75,13 @@ fn make_mesh(
             let mut mesh = read_mesh(file, &mut |name| files.read(name), warnings)
                 .map_err(|error| error.at(file.place()))?;
             mesh.points.iter_mut().for_each(|point| *point *= scale);
+            if unit.is_none() && span(&mesh) >= DOUBTFUL_SPAN {
+                warnings.push(format!(
+                    "`{}` spans {:.1} m; if it is in millimetres, set `length_unit = \"mm\"`, and otherwise `\"m\"`",
+                    **file,
+                    span(&mesh)
+                ));
+            }
             mesh
         }
         (None, Some(unit), ..) => return Err(unit.error("only a `file` has a `length_unit`")),
@@ -103,12 +114,21 @@ fn make_mesh(
 }
 
 fn require_few<T>(factors: &[usize], setting: &At<T>) -> Result<()> {
-    if factors.iter().map(|&factor| factor as f64).product::<f64>() > MOST_GENERATED {
+    let elements: f64 = factors.iter().map(|&factor| factor as f64).product();
+    if elements > MOST_GENERATED {
         return Err(
             setting.error(format!("a generated mesh has at most {MOST_GENERATED:e} elements"))
         );
     }
-    Ok(())
+    require_memory("this mesh", elements * LEAST_BYTES).map_err(|error| error.at(setting.place()))
+}
+
+/// Its longest extent along an axis.
+fn span(mesh: &Mesh) -> f64 {
+    let corner = |pick: fn(&Vector, &Vector) -> Vector| {
+        mesh.points.iter().copied().reduce(|a, b| pick(&a, &b))
+    };
+    corner(Vector::sup).zip(corner(Vector::inf)).map_or(0.0, |(high, low)| (high - low).max())
 }
 
 fn block(block: &Block, dimension: usize) -> Result<Mesh> {

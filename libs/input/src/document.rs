@@ -6,13 +6,15 @@
 
 use std::cell::RefCell;
 use std::ops::Deref;
+use std::rc::Rc;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::{Error, Expression, Parameters, Place, Result};
+use crate::{Error, Expression, Parameters, Place, Result, Sheet};
 
 /// The newest version of the case and settings formats. A file without `format` is version 1.
 const FORMAT: &str = "1";
@@ -27,7 +29,11 @@ struct Reading {
     parameters: Parameters,
     /// The whole error behind the message that is on its way through serde.
     error: Option<Error>,
+    sheets: Sheets,
 }
+
+/// The CSV files that the settings name. One that has not been fetched yet is `None`.
+type Sheets = IndexMap<String, Option<Result<Rc<Sheet>>>>;
 
 thread_local! {
     static READING: RefCell<Option<Reading>> = const { RefCell::new(None) };
@@ -42,6 +48,11 @@ impl Document {
     /// The file as a whole, for errors that belong to no line.
     pub fn place(&self) -> Place {
         Place::file(&self.0.0)
+    }
+
+    /// Its first line, where a key that is missing would stand.
+    pub fn top(&self) -> Place {
+        self.at(0)
     }
 
     /// The `[parameters]` table.
@@ -99,20 +110,36 @@ impl Document {
         Ok(all)
     }
 
-    /// Reads the file as a `T`, with `${name}` replaced in every string.
-    pub fn read<T: DeserializeOwned>(&self, parameters: &Parameters) -> Result<T> {
+    /// Reads the file as a `T`, with `${name}` replaced in every string. Tables in CSV files come from `files`.
+    pub fn read<T: DeserializeOwned>(
+        &self,
+        parameters: &Parameters,
+        files: &mut dyn FnMut(&str) -> Result<Vec<u8>>,
+    ) -> Result<T> {
         let mut root = self.parse()?;
         for (_, value) in root.get_mut().iter_mut() {
             self.substitute(value, parameters)?;
         }
-        READING.set(Some(Reading {
-            document: self.clone(),
-            parameters: parameters.clone(),
-            error: None,
-        }));
-        let result = T::deserialize(toml::de::Deserializer::from(root));
-        let own = READING.take().and_then(|reading| reading.error);
-        result.map_err(|error| self.locate(own.unwrap_or_else(|| reword(error.message())), &error))
+        let mut sheets = Sheets::new();
+        loop {
+            READING.set(Some(Reading {
+                document: self.clone(),
+                parameters: parameters.clone(),
+                error: None,
+                sheets,
+            }));
+            let result = T::deserialize(toml::de::Deserializer::from(root.clone()));
+            let reading = READING.take().expect("it was set above");
+            sheets = reading.sheets;
+            if sheets.values().all(Option::is_some) {
+                return result.map_err(|error| {
+                    self.locate(reading.error.unwrap_or_else(|| reword(error.message())), &error)
+                });
+            }
+            for (name, sheet) in &mut sheets {
+                sheet.get_or_insert_with(|| Sheet::read(name, &files(name)?).map(Rc::new));
+            }
+        }
     }
 
     fn parse(&self) -> Result<Spanned<DeTable<'_>>> {
@@ -159,10 +186,7 @@ impl Document {
     }
 
     fn locate(&self, error: Error, cause: &toml::de::Error) -> Error {
-        error.at(cause
-            .span()
-            .filter(|span| span.end > 0)
-            .map_or_else(|| self.place(), |span| self.at(span.start)))
+        error.at(self.at(cause.span().map_or(0, |span| span.start)))
     }
 }
 
@@ -175,10 +199,20 @@ fn reword(message: &str) -> Error {
             return Error::unknown(sort, name, known.split('`').skip(1).step_by(2));
         }
     }
+    if let Some((names, known)) = message
+        .strip_prefix("unexpected keys in table: ")
+        .and_then(|rest| rest.split_once(", available keys: "))
+    {
+        return Error::unknown("key", names.split(", ").next().unwrap_or(names), known.split(", "));
+    }
+    if let Some(key) = message.strip_prefix("missing field ") {
+        return Error::input(format!("missing key {key}"))
+            .help(format!("add {key} to this table; it has no default"));
+    }
     if message.starts_with("wanted exactly 1 element") {
         return Error::input("this table must hold exactly one choice");
     }
-    let message = message.replace("missing field", "missing key").replace("sequence", "list");
+    let message = message.replace("sequence", "list");
     match message.split_once(", expected struct ") {
         Some((found, _)) => Error::input(format!("{found}, expected a table")),
         None => Error::input(message.replace("type: map", "type: table")),
@@ -197,6 +231,14 @@ pub(crate) fn expression(text: &str) -> Result<Expression> {
     READING.with_borrow(|reading| match reading {
         Some(reading) => Expression::parse(text, &reading.parameters),
         None => Expression::parse(text, &Parameters::default()),
+    })
+}
+
+/// A CSV file that the settings name. Without it, they will be read again when it has been fetched.
+pub(crate) fn sheet(name: &str) -> Result<Option<Rc<Sheet>>> {
+    READING.with_borrow_mut(|reading| {
+        let reading = reading.as_mut().ok_or_else(|| Error::input("no file can be read here"))?;
+        reading.sheets.entry(name.to_owned()).or_default().clone().transpose()
     })
 }
 
@@ -264,7 +306,7 @@ mod tests {
     fn read(text: &str) -> Result<Plate> {
         let parameters =
             Document::new("case.toml", "[parameters]\nn = 4\nbad = \"2 mn\"").parameters()?;
-        Document::new("plate.toml", text).read(&parameters)
+        Document::new("plate.toml", text).read(&parameters, &mut |_| unreachable!())
     }
 
     #[test]

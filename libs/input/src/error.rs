@@ -128,10 +128,13 @@ pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) ->
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
     let lower: String = name.to_lowercase().chars().take(100).collect();
     let distance = |other: &str| strsim::damerau_levenshtein(&lower, &other.to_lowercase());
-    match known.iter().min_by_key(|other| (distance(other), strsim::levenshtein(name, other))) {
+    let rank = |other: &&str| (distance(other), strsim::levenshtein(name, other));
+    match known.iter().map(rank).min() {
         None => "there is none to choose from".to_owned(),
-        Some(best) if distance(best) <= name.len().div_ceil(3) || known.len() > LONGEST_LIST => {
-            format!("did you mean `{best}`?")
+        Some(best) if best.0 <= name.len().div_ceil(3) || known.len() > LONGEST_LIST => {
+            let nearest: Vec<&str> =
+                known.into_iter().filter(|it| rank(it) == best).take(3).collect();
+            format!("did you mean `{}`?", nearest.join("` or `"))
         }
         Some(_) => format!("choose from `{}`", known.join("`, `")),
     }

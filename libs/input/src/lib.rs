@@ -1,11 +1,15 @@
 //! What users write, turned into checked SI values: text decoding, units, expressions,
-//! parameters, and errors that point at the line.
+//! parameters, CSV tables, and errors that point at the line.
 
 mod document;
 mod error;
 mod expression;
+mod memory;
 mod parameters;
+mod schema;
 mod several;
+mod sheet;
+mod table_file;
 mod tabulated;
 mod text;
 mod units;
@@ -14,9 +18,12 @@ mod values;
 pub use document::{At, Document};
 pub use error::{Error, ErrorKind, Place, Result, suggest};
 pub use expression::Expression;
+pub use memory::require_memory;
 pub use parameters::{Parameter, Parameters};
+pub use schema::{either, schema_of};
 pub use several::{Several, Triple, three};
-pub use tabulated::Tabulated;
+pub use sheet::Sheet;
+pub use tabulated::{Samples, Tabulated, Varied};
 pub use text::decode;
 pub use units::Dimension;
 pub use values::{

@@ -7,12 +7,13 @@ use std::ops::Deref;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
 use crate::document::{self, fail};
+use crate::schema::{describe, unit, value};
 use crate::units::{self, Dimension};
 use crate::{At, Error, Expression, Parameters, Result};
 
 /// Reads a number or an expression and converts it inside the visitor, where TOML still knows
 /// which item of a list is at fault.
-pub(crate) struct Converting<T>(pub fn(Expression) -> Result<T>);
+struct Converting<T>(fn(Expression) -> Result<T>);
 
 impl<T> Visitor<'_> for Converting<T> {
     type Value = T;
@@ -48,6 +49,8 @@ macro_rules! deserialize_with {
 pub trait Measure: Copy {
     /// Its dimension.
     const DIMENSION: Dimension;
+    /// Its SI unit; empty for a pure number.
+    const UNIT: &str;
     /// The value in SI.
     fn si(self) -> f64;
 }
@@ -57,19 +60,20 @@ pub fn si<M: Measure, const N: usize>(values: [M; N]) -> [f64; N] {
     values.map(M::si)
 }
 
-pub(crate) fn measure<M: Measure>(expression: &Expression) -> Result<f64> {
+fn measure<M: Measure>(expression: &Expression) -> Result<f64> {
     expression.require(M::DIMENSION)?;
     expression.constant()
 }
 
 macro_rules! measures {
-    ($($(#[$doc:meta])* $name:ident = $dimension:expr;)*) => {$(
-        $(#[$doc])*
+    ($($name:ident = $unit:literal, $dimension:expr;)*) => {$(
+        #[doc = concat!("A value whose SI unit is \"", $unit, "\".")]
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         pub struct $name(pub f64);
 
         impl Measure for $name {
             const DIMENSION: Dimension = $dimension;
+            const UNIT: &str = $unit;
 
             fn si(self) -> f64 {
                 self.0
@@ -77,66 +81,39 @@ macro_rules! measures {
         }
 
         deserialize_with!($name, |expression| measure::<Self>(&expression).map(Self));
+        describe!($name => |_| value(unit::<$name>()));
     )*};
 }
 
 measures! {
-    /// A pure number.
-    Number = Dimension::NONE;
-    /// Radians.
-    Angle = Dimension::NONE;
-    /// Metres.
-    Length = units::LENGTH;
-    /// Square metres.
-    Area = Dimension::new(0, 2, 0, 0);
-    /// Cubic metres.
-    Volume = Dimension::new(0, 3, 0, 0);
-    /// Cubic metres per second.
-    VolumeFlow = Dimension::new(0, 3, -1, 0);
-    /// Kilograms per second.
-    MassFlow = Dimension::new(1, 0, -1, 0);
-    /// Newtons per metre.
-    Stiffness = Dimension::new(1, 0, -2, 0);
-    /// Watts per kelvin.
-    ThermalConductance = Dimension::new(1, 2, -3, -1);
-    /// Kilograms.
-    Mass = Dimension::new(1, 0, 0, 0);
-    /// Seconds.
-    Time = units::TIME;
-    /// Per second.
-    Rate = units::RATE;
-    /// Metres per second.
-    Speed = Dimension::new(0, 1, -1, 0);
-    /// Metres per second squared.
-    Acceleration = Dimension::new(0, 1, -2, 0);
-    /// Kilograms per cubic metre.
-    Density = Dimension::new(1, -3, 0, 0);
-    /// Newtons.
-    Force = units::FORCE;
-    /// Newton metres.
-    Moment = Dimension::new(1, 2, -2, 0);
-    /// Pascals.
-    Pressure = units::PRESSURE;
-    /// Kelvin.
-    Temperature = units::TEMPERATURE;
-    /// Per kelvin.
-    Expansivity = Dimension::new(0, 0, 0, -1);
-    /// Joules per kilogram and kelvin.
-    SpecificHeat = Dimension::new(0, 2, -2, -1);
-    /// Watts.
-    Power = Dimension::new(1, 2, -3, 0);
-    /// Watts per square metre.
-    HeatFlux = Dimension::new(1, 0, -3, 0);
-    /// Watts per cubic metre.
-    PowerDensity = Dimension::new(1, -1, -3, 0);
-    /// Watts per metre and kelvin.
-    Conductivity = Dimension::new(1, 1, -3, -1);
-    /// Watts per square metre and kelvin.
-    Conductance = Dimension::new(1, 0, -3, -1);
-    /// Square metres and kelvin per watt.
-    Resistance = Dimension::new(-1, 0, 3, 1);
-    /// Pascal seconds.
-    Viscosity = Dimension::new(1, -1, -1, 0);
+    Number = "", Dimension::NONE;
+    Angle = "rad", Dimension::NONE;
+    Length = "m", units::LENGTH;
+    Area = "m^2", Dimension::new(0, 2, 0, 0);
+    Volume = "m^3", Dimension::new(0, 3, 0, 0);
+    VolumeFlow = "m^3/s", Dimension::new(0, 3, -1, 0);
+    MassFlow = "kg/s", Dimension::new(1, 0, -1, 0);
+    Stiffness = "N/m", Dimension::new(1, 0, -2, 0);
+    ThermalConductance = "W/K", Dimension::new(1, 2, -3, -1);
+    Mass = "kg", Dimension::new(1, 0, 0, 0);
+    Time = "s", units::TIME;
+    Rate = "1/s", units::RATE;
+    Speed = "m/s", Dimension::new(0, 1, -1, 0);
+    Acceleration = "m/s^2", Dimension::new(0, 1, -2, 0);
+    Density = "kg/m^3", Dimension::new(1, -3, 0, 0);
+    Force = "N", units::FORCE;
+    Moment = "N*m", Dimension::new(1, 2, -2, 0);
+    Pressure = "Pa", units::PRESSURE;
+    Temperature = "K", units::TEMPERATURE;
+    Expansivity = "1/K", Dimension::new(0, 0, 0, -1);
+    SpecificHeat = "J/kg/K", Dimension::new(0, 2, -2, -1);
+    Power = "W", Dimension::new(1, 2, -3, 0);
+    HeatFlux = "W/m^2", Dimension::new(1, 0, -3, 0);
+    PowerDensity = "W/m^3", Dimension::new(1, -1, -3, 0);
+    Conductivity = "W/m/K", Dimension::new(1, 1, -3, -1);
+    Conductance = "W/m^2/K", Dimension::new(1, 0, -3, -1);
+    Resistance = "m^2*K/W", Dimension::new(-1, 0, 3, 1);
+    Viscosity = "Pa*s", Dimension::new(1, -1, -1, 0);
 }
 
 /// A value greater than zero.

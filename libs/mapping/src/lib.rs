@@ -28,7 +28,7 @@ pub use transfer::Transfer;
 type Vector = nalgebra::Vector3<f64>;
 
 /// How values at points are interpolated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Method {
     /// Projection from a mesh with cells, and radial basis functions from a bare cloud.

@@ -62,6 +62,12 @@ impl Folder {
         }
     }
 
+    /// Whether a run has reserved it now.
+    pub fn is_locked(&self) -> bool {
+        File::open(&self.root)
+            .is_ok_and(|handle| matches!(handle.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
     /// Whether a run has written here.
     pub fn is_used(&self) -> bool {
         self.manifest().size().is_some()

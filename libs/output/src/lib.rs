@@ -3,13 +3,25 @@
 mod draft;
 mod folder;
 mod manifest;
+pub mod outline;
+mod readable;
 mod recorder;
 mod schedule;
 mod table;
 mod vtk;
 
 pub use folder::{Folder, Lock};
+pub use readable::{Verdict, duration, prefixed, quantity};
 pub use recorder::{Marks, Recorder};
 pub use schedule::OutputSettings;
 pub use table::{Extent, Table, line_file, write_line, write_named_rows};
 pub use vtk::{Array, Dataset, Shape};
+
+/// How a run ended.
+pub const SUMMARY: &str = "summary.json";
+/// A row for each window.
+pub const COUPLING: &str = "coupling.csv";
+/// In each participant's folder.
+pub const PROBES: &str = "probes.csv";
+/// All of that, for people.
+pub const REPORT: &str = "report.html";

@@ -1,20 +1,21 @@
 //! When a solver writes. Output never shortens a step, so it cannot change a result.
 
 use rensei_input::{At, Positive, Result, Time};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const DEFAULT_FRAMES: f64 = 20.0;
 const DEFAULT_PROBE_SHARE: f64 = 1.0 / 20_000.0;
 
 /// The `[output]` table of every solver.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct OutputSettings {
-    /// Whether to write VTK files at all. Default: true.
+    /// Whether VTK files are written, from which the report draws its pictures. Default: true.
     fields: Option<bool>,
-    /// Time between VTK frames. Default: a twentieth of the run.
+    /// The time between their frames. Default: a twentieth of the run.
     interval: Option<At<Positive<Time>>>,
-    /// Shortest time between rows of probes. Default: 1/20,000 of the time so far.
+    /// The shortest time between rows of probes. Default: 1/20,000 of the time so far.
     probe_interval: Option<Positive<Time>>,
 }
 

@@ -15,6 +15,24 @@ pub struct Interface {
     pub writes: Vec<Quantity>,
     /// What it can take.
     pub reads: Vec<Reading>,
+    /// Of a wall that moves: the least, in kg/m².
+    pub mass_per_area: Option<f64>,
+    /// Of a fluid: its largest density times speed of sound, in Pa·s/m.
+    pub impedance: Option<f64>,
+}
+
+impl Interface {
+    /// One that tells nothing of its inertia.
+    pub fn new(name: &str, geometry: Geometry, writes: Vec<Quantity>, reads: Vec<Reading>) -> Self {
+        Self {
+            name: name.to_owned(),
+            geometry,
+            writes,
+            reads,
+            mass_per_area: None,
+            impedance: None,
+        }
+    }
 }
 
 /// A quantity that an interface takes.

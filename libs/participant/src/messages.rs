@@ -5,7 +5,7 @@ use rensei_output::{Folder, write_line};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Field, Interface, InterfaceMesh, Revision, SteadySettings};
+use crate::{Field, Files, Interface, InterfaceMesh, Revision, SteadySettings};
 
 /// Who a participant is.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,14 +56,14 @@ pub struct Setup {
 }
 
 impl Setup {
-    /// Reads the settings as TOML, with the case's parameters.
-    pub fn read<T: DeserializeOwned>(&self) -> Result<T> {
+    /// Reads the settings as TOML, with the case's parameters, and the CSV tables that they name.
+    pub fn read<T: DeserializeOwned>(&self, files: &mut dyn Files) -> Result<T> {
         let Some(Settings { file, text }) = &self.settings else {
             return Err(Error::input("this solver needs settings")
                 .help(format!("add `settings = \"{}.toml\"` to the participant", self.name)));
         };
         let texts = self.parameters.iter().map(|given| (given.name.clone(), given.text.clone()));
-        Document::new(file, text).read(&Parameters::from_texts(texts))
+        Document::new(file, text).read(&Parameters::from_texts(texts), &mut |name| files.read(name))
     }
 
     /// The solver's `[steady]` table or its defaults, if it is steady.
@@ -121,6 +121,10 @@ pub struct Declaration {
     pub memory_bytes: u64,
     /// Its first step, roughly, if it can tell without starting.
     pub step_estimate: Option<f64>,
+    /// Its steps in a usual run, if they follow from no such length.
+    pub usual_steps: Option<u64>,
+    /// What a step takes on one core, roughly.
+    pub step_seconds: Option<f64>,
     /// When its own settings say that the run ends. It counts if the case gives no end.
     pub end_time: Option<f64>,
     /// What the user should know.

@@ -1,12 +1,13 @@
 //! When a built-in solver that seeks an equilibrium has found it.
 
 use rensei_input::{Count, Number, Positive};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::Settling;
 
 /// The `[steady]` table of every solver.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct SteadySettings {
     /// The residual below which the solver has settled. Default: 1e-6.

@@ -211,6 +211,8 @@ impl Twin for Interface {
             geometry: Some(geometry),
             writes: self.writes.to_wire(),
             reads: self.reads.to_wire(),
+            mass_per_area: self.mass_per_area,
+            impedance: self.impedance,
         }
     }
 
@@ -239,6 +241,8 @@ impl Twin for Interface {
             geometry: geometry.map_err(named)?,
             writes: Twin::from_wire(wire.writes).map_err(named)?,
             reads: Twin::from_wire(wire.reads).map_err(named)?,
+            mass_per_area: wire.mass_per_area,
+            impedance: wire.impedance,
             name: wire.name,
         })
     }

@@ -110,6 +110,8 @@ impl Twin for Declaration {
             size: self.size,
             memory_bytes: self.memory_bytes,
             step_estimate: self.step_estimate,
+            usual_steps: self.usual_steps,
+            step_seconds: self.step_seconds,
             end_time: self.end_time,
             warnings: self.warnings.clone(),
         }
@@ -123,6 +125,8 @@ impl Twin for Declaration {
             size: wire.size,
             memory_bytes: wire.memory_bytes,
             step_estimate: wire.step_estimate,
+            usual_steps: wire.usual_steps,
+            step_seconds: wire.step_seconds,
             end_time: wire.end_time,
             warnings: wire.warnings,
         })

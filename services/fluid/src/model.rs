@@ -86,21 +86,19 @@ impl Model {
         state
     }
 
-    /// The first step, roughly, from a sample of the cells.
-    pub(crate) fn step_estimate(&self) -> Result<f64> {
+    /// The first step and the largest ρc, from a sample of the cells.
+    pub(crate) fn step_and_impedance(&self) -> Result<(f64, f64)> {
         let samples = self.grid.cells.map(|cells| cells.min(24));
-        let mut rate: f64 = 0.0;
+        let (mut rate, mut impedance) = (0.0f64, 0.0f64);
         for sample in (rensei_grid::Block { first: [0; 3], size: samples }).each_cell() {
             let cell = std::array::from_fn(|axis| {
                 (2 * sample[axis] + 1) * self.grid.cells[axis] / (2 * samples[axis])
             });
-            rate = rate.max(self.wave_rate(&self.initial.at(
-                self.gas,
-                self.grid.centre(cell),
-                0.0,
-            )?));
+            let state = self.initial.at(self.gas, self.grid.centre(cell), 0.0)?;
+            rate = rate.max(self.wave_rate(&state));
+            impedance = impedance.max(state[DENSITY] * self.gas.sound_speed(&state));
         }
-        Ok(self.cfl / rate)
+        Ok((self.cfl / rate, impedance))
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use rensei_input::{Error, Result};
+use rensei_input::{Error, Result, require_memory};
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Field, Files, Finish,
@@ -26,6 +26,9 @@ use crate::walls::{THERMAL, Terms, Wall, side_walls};
 /// A larger drift of the mass is worth a warning.
 const TOLERABLE_DRIFT: f64 = 0.01;
 
+/// About those to a steady state.
+const STEADY_STEPS: u64 = 60;
+
 /// The compressible-flow solver.
 pub struct Fluid {
     folder: Folder,
@@ -47,6 +50,11 @@ struct Plan {
 }
 
 impl Fluid {
+    /// The JSON Schema of its settings.
+    pub fn schema() -> schemars::Schema {
+        rensei_input::schema_of::<Settings>()
+    }
+
     /// A solver that writes its files to `folder`.
     pub fn new(folder: Folder) -> Self {
         Self { folder, plan: None, run: None, warnings: Vec::new() }
@@ -64,10 +72,15 @@ impl Participant for Fluid {
     }
 
     fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
-        let settings: Settings = setup.read()?;
+        let settings: Settings = setup.read(files)?;
         settings.output.check()?;
         let model = Model::new(&settings, setup.is_steady)?;
         let (grid, mut warnings) = (&model.grid, Vec::new());
+        // The flow, two stages, a snapshot, and its checkpoint.
+        let bytes =
+            5 * Flow::bytes(&model) + if setup.is_steady { steady::bytes(&model) } else { 0 };
+        require_memory(format_args!("a gas of {} cells", grid.cell_count()), bytes as f64)
+            .map_err(|error| error.at(settings.domain.place()))?;
         let boundaries = Boundaries::new(&settings, grid)?;
         if setup.is_steady {
             boundaries.require_way_out(&settings, &model)?;
@@ -110,17 +123,20 @@ impl Participant for Fluid {
         let sides = walls
             .iter()
             .filter_map(|wall| Some((&*wall.name, Geometry::Mesh(wall.own_mesh.clone()?))));
-        let interfaces =
-            immersed.chain(sides).map(|(name, geometry)| interface(name, geometry, &model));
-        let implicit = if setup.is_steady { steady::bytes(&model) } else { 0 };
+        let (step, impedance) = model.step_and_impedance()?;
+        let interfaces = immersed.chain(sides).map(|(name, geometry)| Interface {
+            impedance: Some(impedance),
+            ..interface(name, geometry, &model)
+        });
         let declaration = Declaration {
             interfaces: interfaces.chain(ports.iter().map(Port::declare)).collect(),
             probes: probes.iter().map(|probe| probe.column.clone()).collect(),
             lines: lines.iter().map(|line| line.declared.clone()).collect(),
             size: grid.cell_count() as u64,
-            // The flow, two stages, a snapshot, and its checkpoint.
-            memory_bytes: (5 * Flow::bytes(&model) + implicit) as u64,
-            step_estimate: Some(model.step_estimate()?),
+            memory_bytes: bytes as u64,
+            step_estimate: (!setup.is_steady).then_some(step),
+            usual_steps: setup.is_steady.then_some(STEADY_STEPS),
+            step_seconds: Some(step_seconds(&model, walls.iter().any(|wall| !wall.is_side))),
             end_time: None,
             warnings,
         };
@@ -368,7 +384,21 @@ fn interface(name: &str, geometry: Geometry, model: &Model) -> Interface {
         writes.extend([Quantity::SHEAR].into_iter().chain(THERMAL));
         reads.extend(THERMAL.map(|quantity| Reading { quantity, required: false }));
     }
-    Interface { name: name.to_owned(), geometry, writes, reads }
+    Interface::new(name, geometry, writes, reads)
+}
+
+/// Roughly, on one core.
+fn step_seconds(model: &Model, has_walls: bool) -> f64 {
+    let factor = |applies: bool, factor: f64| if applies { factor } else { 1.0 };
+    let per_cell = match model.is_steady {
+        true => 6e-6,
+        false => {
+            1e-7 * model.grid.dimensions as f64
+                * factor(model.transport.is_some(), 1.5)
+                * factor(has_walls, 1.3)
+        }
+    };
+    per_cell * model.grid.cell_count() as f64
 }
 
 fn out_of_order() -> Error {

@@ -116,12 +116,7 @@ impl Port {
         let reading =
             |quantity: Quantity| Reading { required: quantity == Quantity::MASS_FLOW, quantity };
         let writes = vec![Quantity::PRESSURE, Quantity::ENTHALPY];
-        Interface {
-            name: self.name.clone(),
-            geometry: Geometry::Port,
-            writes,
-            reads: READS.map(reading).to_vec(),
-        }
+        Interface::new(&self.name, Geometry::Port, writes, READS.map(reading).to_vec())
     }
 
     /// The mass and the energy that are to enter per second. Gas that leaves without a given energy has its own.

@@ -23,6 +23,9 @@ const DEFAULT_TOLERANCE: f64 = 1e-3;
 const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-8..=0.1;
 /// What a node, an element and an entry of the matrix need, roughly.
 const BYTES: [usize; 3] = [330, 100, 32];
+/// What a step takes for each entry of the matrix, and the steps of a steady and a transient run, roughly.
+const SECONDS: f64 = 1e-7;
+const STEPS: [u64; 2] = [10, 150];
 /// A larger error in the energy balance is worth a warning.
 const TOLERABLE_ERROR: f64 = 1e-4;
 
@@ -51,6 +54,11 @@ struct Plan {
 }
 
 impl Heat {
+    /// The JSON Schema of its settings.
+    pub fn schema() -> schemars::Schema {
+        rensei_input::schema_of::<Settings>()
+    }
+
     /// A solver that writes its files to `folder`.
     pub fn new(folder: Folder) -> Self {
         Self { folder, plan: None, run: None }
@@ -68,7 +76,7 @@ impl Participant for Heat {
     }
 
     fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
-        let (settings, mut warnings): (Settings, _) = (setup.read()?, Vec::new());
+        let (settings, mut warnings): (Settings, _) = (setup.read(files)?, Vec::new());
         settings.output.check()?;
         if let Some(given) =
             settings.tolerance.as_ref().filter(|given| !TOLERANCES.contains(&given.si()))
@@ -107,6 +115,8 @@ impl Participant for Heat {
                 .map(|(count, bytes)| (count * bytes) as u64)
                 .sum(),
             step_estimate: model.phases[0].fixed_step.filter(|_| steady.is_none()),
+            usual_steps: Some(STEPS[usize::from(steady.is_none())]),
+            step_seconds: Some(SECONDS * counts[2] as f64),
             end_time: end_time.filter(|_| steady.is_none()),
             warnings,
         };

@@ -134,12 +134,7 @@ impl Contact {
             quantity: quantity.clone(),
             required: is_required(at),
         });
-        Interface {
-            name: self.name.clone(),
-            geometry,
-            writes: self.writes.clone(),
-            reads: reads.collect(),
-        }
+        Interface::new(&self.name, geometry, self.writes.clone(), reads.collect())
     }
 
     fn length(&self, quantity: &Quantity) -> usize {

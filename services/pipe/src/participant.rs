@@ -25,6 +25,9 @@ const FEWEST_STEPS: f64 = 100.0;
 const ACOUSTIC_WINDOW: f64 = 0.4;
 /// What a volume and an unknown need, roughly.
 const BYTES: [usize; 2] = [3200, 1000];
+/// What a step takes for each unknown, with a simple and with a real fluid, and the steps of a run, roughly.
+const SECONDS: [f64; 2] = [6e-7, 4e-6];
+const STEPS: u64 = 1000;
 
 /// The solver of pipe networks.
 pub struct Pipe {
@@ -46,6 +49,11 @@ struct Plan {
 }
 
 impl Pipe {
+    /// The JSON Schema of its settings.
+    pub fn schema() -> schemars::Schema {
+        rensei_input::schema_of::<Settings>()
+    }
+
     /// A solver that writes its files to `folder`.
     pub fn new(folder: Folder) -> Self {
         Self { folder, plan: None, run: None }
@@ -63,7 +71,7 @@ impl Participant for Pipe {
     }
 
     fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
-        let (settings, mut warnings): (Settings, _) = (setup.read()?, Vec::new());
+        let (settings, mut warnings): (Settings, _) = (setup.read(files)?, Vec::new());
         settings.output.check()?;
         if let Some(given) =
             settings.tolerance.as_ref().filter(|given| !TOLERANCES.contains(&given.si()))
@@ -72,7 +80,9 @@ impl Participant for Pipe {
                 given.error("the `tolerance` is a share of the changes in a run, from 1e-7 to 0.1")
             );
         }
-        let file = Place::file(setup.settings.as_ref().map_or("", |settings| &settings.file));
+        let top =
+            setup.settings.as_ref().map(|it| Place::at_offset(&it.file, it.text.as_bytes(), 0));
+        let file = top.unwrap_or_default();
         let network = Network::new(&settings, file, files, &mut warnings)?;
         let model = Model::new(network, &settings, setup.is_steady, &mut warnings)?;
         setup.steady(settings.steady.filter(|_| !model.starts_steady), &mut warnings);
@@ -99,7 +109,13 @@ impl Participant for Pipe {
             lines: lines.iter().map(|line| line.declared.clone()).collect(),
             size: model.faces.len() as u64,
             memory_bytes: (BYTES[0] * model.volumes.len() + BYTES[1] * model.first.count) as u64,
-            step_estimate: None,
+            step_estimate: model
+                .crossing_time()
+                .filter(|_| !setup.is_steady && settings.courant.is_none()),
+            usual_steps: Some(if setup.is_steady { STEPS / 20 } else { STEPS }),
+            step_seconds: Some(
+                SECONDS[usize::from(model.medium().pure().is_some())] * model.first.count as f64,
+            ),
             end_time: None,
             warnings,
         };

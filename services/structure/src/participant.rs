@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rensei_input::{Error, Result};
+use rensei_input::{Error, Result, require_memory};
 use rensei_mesh::Vector;
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
@@ -26,6 +26,10 @@ use crate::wetted::Wetted;
 
 /// What an element and its share of the nodes need beside its history, roughly.
 const BYTES_PER_ELEMENT: usize = 450;
+/// What a step takes, roughly: in itself, and for each element and each number of its history.
+const SECONDS: [f64; 3] = [2e-6, 1e-7, 8e-9];
+/// To relax to an equilibrium.
+const STEADY_STEPS: u64 = 20_000;
 
 /// The explicit finite-element solver.
 pub struct Structure {
@@ -47,6 +51,11 @@ struct Plan {
 }
 
 impl Structure {
+    /// The JSON Schema of its settings.
+    pub fn schema() -> schemars::Schema {
+        rensei_input::schema_of::<Settings>()
+    }
+
     /// A solver that writes its files to `folder`.
     pub fn new(folder: Folder) -> Self {
         Self { folder, plan: None, run: None }
@@ -64,7 +73,7 @@ impl Participant for Structure {
     }
 
     fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
-        let settings: Settings = setup.read()?;
+        let settings: Settings = setup.read(files)?;
         settings.output.check()?;
         let mut warnings = Vec::new();
         let Composition { model, loads, interfaces, volumes } =
@@ -88,19 +97,21 @@ impl Participant for Structure {
         let own = own
             .map(|(name, unit)| contract::Probe { name: name.to_owned(), unit: unit.to_owned() });
         let (size, blocks) = (model.fabric.elements().count(), model.blocks.iter());
+        let numbers: usize = blocks.map(|block| block.stride * block.elements.len()).sum();
         // A history is there again in a repeat's or a checkpoint's copy.
-        let histories: usize =
-            blocks.map(|block| 2 * size_of::<f64>() * block.stride * block.elements.len()).sum();
+        let bytes = BYTES_PER_ELEMENT * size + 2 * size_of::<f64>() * numbers;
+        require_memory("this structure", bytes as f64)?;
+        let step = Solver::new(model.clone(), loads.clone(), Vec::new(), 0.0)?.step_limit();
         let surfaces = interfaces.iter().map(|wetted| wetted.declare(&model));
         let declaration = Declaration {
             interfaces: surfaces.chain(volumes.iter().map(|it| it.declare(&model))).collect(),
             probes: probes.iter().map(|probe| probe.column.clone()).chain(own).collect(),
             lines: lines.iter().map(|line| line.declared.clone()).collect(),
             size: size as u64,
-            memory_bytes: (BYTES_PER_ELEMENT * size + histories) as u64,
-            step_estimate: Some(
-                Solver::new(model.clone(), loads.clone(), Vec::new(), 0.0)?.step_limit(),
-            ),
+            memory_bytes: bytes as u64,
+            step_estimate: steady.is_none().then_some(step),
+            usual_steps: steady.map(|_| STEADY_STEPS),
+            step_seconds: Some(SECONDS[0] + SECONDS[1] * size as f64 + SECONDS[2] * numbers as f64),
             end_time: model.controls.end_time,
             warnings,
         };

@@ -62,12 +62,12 @@ impl Warmed {
             cells: CELLS.into_iter().filter_map(cells).collect(),
             two_sided: false,
         };
-        Interface {
-            name: self.name.clone(),
-            geometry: Geometry::Mesh(mesh),
-            writes: Vec::new(),
-            reads: vec![Reading { quantity: temperature(), required: true }],
-        }
+        Interface::new(
+            &self.name,
+            Geometry::Mesh(mesh),
+            Vec::new(),
+            vec![Reading { quantity: temperature(), required: true }],
+        )
     }
 
     /// Those at which its nodes have no thermal strain.

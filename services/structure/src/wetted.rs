@@ -127,21 +127,40 @@ impl Wetted {
         }
     }
 
+    /// Of shells, the least at any node. A solid's skin has the whole body behind it.
+    fn mass_per_area(&self, model: &Model) -> Option<f64> {
+        let mut areas = vec![0.0; model.node_count()];
+        for &(_, face) in &self.layout.faces {
+            let corners = face.nodes().iter().zip(corner_areas(face, model.rest()));
+            corners.for_each(|(&node, area)| areas[node as usize] += area.norm());
+        }
+        let nodes = model.masses.iter().zip(&areas);
+        let least = match self.is_sheet {
+            true => nodes
+                .filter(|node| *node.1 > 0.0)
+                .map(|(mass, area)| mass / area)
+                .reduce(f64::min)?,
+            false => nodes.map(|node| node.0).sum::<f64>() / areas.iter().sum::<f64>(),
+        };
+        (least > 0.0 && least.is_finite()).then_some(least)
+    }
+
     /// Only shells turn.
     pub(crate) fn declare(&self, model: &Model) -> Interface {
         let count = if self.is_sheet { 3 } else { 2 };
         let writes = [Quantity::DISPLACEMENT, Quantity::VELOCITY, Quantity::ROTATION];
         let reads = [Quantity::PRESSURE, Quantity::SHEAR, Quantity::FORCE, Quantity::MOMENT];
-        Interface {
-            name: self.name.clone(),
-            geometry: Geometry::Mesh(self.layout.mesh(model, self.is_sheet)),
-            writes: writes.into_iter().take(count).collect(),
-            reads: reads
+        let interface = Interface::new(
+            &self.name,
+            Geometry::Mesh(self.layout.mesh(model, self.is_sheet)),
+            writes.into_iter().take(count).collect(),
+            reads
                 .into_iter()
                 .take(count + 1)
                 .map(|quantity| Reading { quantity, required: false })
                 .collect(),
-        }
+        );
+        Interface { mass_per_area: self.mass_per_area(model), ..interface }
     }
 
     pub(crate) fn notice_damage(&mut self, model: &Model, damage: &Damage) {

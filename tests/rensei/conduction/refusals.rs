@@ -25,7 +25,7 @@ fn bad_settings_are_refused_where_they_stand() {
         ),
         ("conductivity = 1", "conductivity = { xx = 1, yy = 1 }", "zz"),
         ("conductivity = 1", "conductivity = '1 W/m'", "expected"),
-        ("density = 1, ", "", "go together"),
+        ("density = 1, ", "", "give both"),
         ("density = 1", "density = 0", "greater than zero"),
         (", density = 1, specific_heat = 1", "", "needs a density and a specific heat"),
         ("material = 'it'", "material = 'ti'", "unknown material `ti`"),

@@ -170,7 +170,7 @@ fn a_heated_line_nears_its_wall_exponentially_and_carries_a_sharp_front() {
 #[test]
 fn the_settings_at_the_top_of_the_page_run() {
     let page = std::fs::read_to_string(project("docs/pipe.md")).unwrap();
-    let settings = page.split_once("```toml").unwrap().1.split_once("```").unwrap().0;
+    let settings = page.split_once("```toml line.toml").unwrap().1.split_once("```").unwrap().0;
     let surge = run("end = 4", settings).curve("it", "surge").1;
     // The closure takes a little longer than a wave's round trip, so it gives most of Joukowsky's rise.
     assert!((0.7..1.0).contains(&((largest(surge.clone()) - surge[0]) / (1.12e6 * 1.38))));

@@ -106,7 +106,7 @@ fn a_users_grid_gives_a_gas_and_its_saturation_table_a_refrigerator() {
     for (from, to, words) in [
         ("\n5,0,", "\n6,0,", "no row for"),
         ("density", "densty,density", "unknown column"),
-        ("[bar]", "[m]", "not a unit of"),
+        ("[bar]", "[m]", "should hold a value in Pa"),
         ("\n5,10,", "\n5,1O,", "not a number"),
     ] {
         bench

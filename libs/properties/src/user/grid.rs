@@ -2,10 +2,10 @@
 //!
 //! The density is straight in p and the volume in T, which is exact for an ideal gas.
 
-use rensei_input::Result;
+use rensei_input::{Result, Sheet};
 
+use super::columns::values;
 use super::locate;
-use super::sheet::Sheet;
 use crate::Real;
 use crate::source::{Range, Sample, Side, Source};
 
@@ -27,7 +27,7 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) fn new(sheet: &Sheet) -> Result<Self> {
-        let rows = sheet.values(COLUMNS)?;
+        let rows = values(sheet, COLUMNS)?;
         let [pressures, temperatures] = [0, 1].map(|column| {
             let mut knots: Vec<f64> = rows.iter().map(|row| row[column]).collect();
             knots.sort_by(f64::total_cmp);

@@ -3,10 +3,10 @@
 //! A subcooled liquid is the saturated one of its temperature, compressed along its isentrope. A superheated
 //! vapour is the saturated one of its pressure, with a constant specific heat and a volume in proportion to T.
 
-use rensei_input::Result;
+use rensei_input::{Result, Sheet};
 
+use super::columns::values;
 use super::locate;
-use super::sheet::Sheet;
 use crate::cubic::{hermite, value_and_slope};
 use crate::source::{Boiling, Range, Sample, Side, Source, root};
 
@@ -49,7 +49,7 @@ fn is_enthalpy(column: usize) -> bool {
 
 impl Lines {
     pub(super) fn new(sheet: &Sheet) -> Result<Self> {
-        let mut rows = sheet.values(COLUMNS)?;
+        let mut rows = values(sheet, COLUMNS)?;
         for (at, row) in rows.iter().enumerate() {
             let rises = |column: usize| at == 0 || row[column] > rows[at - 1][column];
             if ![0, PRESSURE, DENSITY + 1, ENTHALPY].into_iter().all(rises) {

@@ -1,16 +1,16 @@
 //! A user's own fluid, from a CSV file: a grid of one phase, or the saturation lines of two.
 
+mod columns;
 mod grid;
 mod lines;
-mod sheet;
 
-use rensei_input::Result;
+use rensei_input::{Result, Sheet};
 
 use crate::source::Source;
 
 pub(crate) fn read(file: &str, content: &[u8]) -> Result<Box<dyn Source>> {
-    let sheet = sheet::Sheet::read(file, content)?;
-    Ok(if sheet.has_prefix("liquid_") {
+    let sheet = Sheet::read(file, content)?;
+    Ok(if sheet.columns().any(|column| columns::spelling(column.1).starts_with("liquid_")) {
         Box::new(lines::Lines::new(&sheet)?)
     } else {
         Box::new(grid::Grid::new(&sheet)?)

@@ -3,47 +3,52 @@
 use std::fmt;
 
 use rensei_input::{
-    At, Density, Expression, Formula, HeatFlux, Number, Place, Pressure, Speed, Temperature,
+    At, Density, Expression, Formula, HeatFlux, Number, Place, Pressure, Speed, Temperature, either,
 };
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
 
 use super::StateSettings;
 
 with_state!(BoundarySettings {
+    /// What lies beyond the side.
     kind: BoundaryKind,
     /// Of an inlet from a reservoir, in place of `velocity` and `temperature`.
     total_pressure: Option<At<Formula<Pressure>>>,
+    /// Likewise.
     total_temperature: Option<At<Formula<Temperature>>>,
     /// Of the flow through such an inlet. Default: square to the side.
     direction: Option<At<Vec<Formula<Number>>>>,
-    /// From a wall into the gas.
+    /// From a wall into a viscous gas.
     heat_flux: Option<At<Formula<HeatFlux>>>,
     /// The part of the side that is the wall. The rest is a plane of symmetry.
     #[serde(rename = "where")]
     condition: Option<At<Formula<Number>>>,
-    /// Makes a wall the interface of the side's name, with the cells' faces as its mesh.
+    /// Makes a wall the interface of the side's name, with the cells' faces as its mesh. It does not move.
     coupled: Option<At<bool>>,
 });
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum BoundaryKind {
-    /// A viscous gas clings to it.
+    /// An inviscid gas slips along it, and a viscous one clings.
     #[default]
     Wall,
-    /// A plane of symmetry, or an insulated wall that the gas slips along.
+    /// A plane of symmetry, or an insulated wall that any gas slips along.
     Symmetry,
-    /// The given state lies just outside.
+    /// The given state lies just outside, as for a supersonic stream.
     Inflow,
     /// The gas outside is a copy of the gas inside.
     Outflow,
-    /// Subsonic, with a velocity and a temperature, or from a reservoir.
+    /// Subsonic, with a `velocity` and a `temperature`, or from a reservoir.
     Inlet,
-    /// With a pressure, unless the stream is supersonic.
+    /// With a `pressure`, unless the stream is supersonic. Gas that flows back has the `temperature`, by default
+    /// the initial one.
     Outlet,
-    /// An endless duct of gas in the given state, or else the initial one: waves leave into it.
+    /// An endless duct of gas in the given state, or else the initial one. Waves that meet it squarely leave.
     NonReflecting,
+    /// On both sides of an axis.
     Periodic,
 }
 
@@ -105,8 +110,11 @@ impl BoundarySettings {
 }
 
 /// A boundary as a table, or as its kind alone.
-#[derive(Debug)]
-pub(crate) struct BoundaryEntry(pub BoundarySettings);
+#[derive(Debug, JsonSchema)]
+#[schemars(inline)]
+pub(crate) struct BoundaryEntry(
+    #[schemars(schema_with = "either::<BoundaryKind, BoundarySettings>")] pub BoundarySettings,
+);
 
 impl<'de> Deserialize<'de> for BoundaryEntry {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

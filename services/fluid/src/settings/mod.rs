@@ -7,42 +7,52 @@ use rensei_input::{
 };
 use rensei_output::OutputSettings;
 use rensei_participant::SteadySettings;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 pub(crate) type Point = At<Vec<Length>>;
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
+    /// An ideal gas. Default: inviscid air.
     #[serde(default)]
     pub gas: GasSettings,
+    /// Pressures at open sides, and initial ones, should include its head.
     pub gravity: Option<At<Vec<Acceleration>>>,
+    /// The box of gas, and its grid.
     pub domain: At<Domain>,
-    /// The gas everywhere, before the regions.
+    /// The state everywhere: two of density, pressure and temperature, and perhaps a velocity.
     pub initial: At<InitialSettings>,
-    /// Later regions lie over earlier ones.
+    /// Each lays a state over what came before. Without a velocity it keeps the one beneath it.
     #[serde(default)]
     pub regions: Vec<At<Region>>,
-    /// By side, `x_min` to `z_max`. Default: walls.
+    /// By side, `x_min` to `z_max`: a kind, or a table. Default: walls.
     #[serde(default)]
     pub boundaries: IndexMap<String, At<BoundaryEntry>>,
+    /// Immersed surfaces.
     #[serde(default)]
     pub walls: IndexMap<Name, At<WallSettings>>,
+    /// Openings in a side, for a partner such as a pipe's end.
     #[serde(default)]
     pub ports: IndexMap<Name, At<PortSettings>>,
+    /// Each is a column of `probes.csv`.
     #[serde(default)]
     pub probes: IndexMap<String, At<ProbeSettings>>,
+    /// Each is sampled at the end time, into `lines/NAME.csv`.
     #[serde(default)]
     pub lines: IndexMap<Name, LineSettings>,
+    /// The step and the blocks.
     #[serde(default)]
     pub numerics: Numerics,
     /// When it has settled, if the case makes it steady.
     pub steady: Option<SteadySettings>,
+    /// What it writes, and how often.
     #[serde(default)]
     pub output: OutputSettings,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct GasSettings {
     /// The ratio of specific heats. Default: 1.4.
@@ -51,16 +61,17 @@ pub(crate) struct GasSettings {
     pub gas_constant: Option<Positive<SpecificHeat>>,
     /// Without it the gas is inviscid, and conducts no heat.
     pub viscosity: Option<Positive<Viscosity>>,
-    /// Default: 0.
+    /// Of a viscous gas. Default: 0.
     pub bulk_viscosity: Option<At<Viscosity>>,
-    /// Or the Prandtl number. Default: 0.71.
+    /// Of a viscous gas, in place of `prandtl`.
     pub conductivity: Option<At<Positive<Conductivity>>>,
+    /// Of a viscous gas. Default: 0.71.
     pub prandtl: Option<At<Positive<Number>>>,
-    /// Makes these three vary with temperature.
+    /// Makes the viscosities and the conductivity follow Sutherland's law.
     pub sutherland: Option<At<Sutherland>>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Sutherland {
     /// At which the viscosities and the conductivity are as given.
@@ -78,20 +89,22 @@ pub(crate) fn require_viscosity<'a>(mut keys: impl Iterator<Item = Key<'a>>) -> 
     })
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Domain {
     /// The lower corner. Its length, 1 to 3, is the number of dimensions.
     pub min: Point,
+    /// The upper corner.
     pub max: Point,
-    /// Cells along each axis, or else their size, which is rounded to fit.
+    /// Their count along each axis.
     pub cells: Option<At<Vec<Count>>>,
+    /// Or their size, which is rounded to fit.
     pub cell_size: Option<Positive<Length>>,
     /// The missing axes of a 1D or 2D domain go from 0 to this. Default: 1 m.
     pub depth: Option<At<Positive<Length>>>,
 }
 
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Numerics {
     /// The step, as a share of the time that waves need to cross a cell along all axes together.
@@ -113,13 +126,17 @@ pub(crate) struct StateSettings {
 /// Defines a table that has the keys of a state beside its own.
 macro_rules! with_state {
     ($name:ident { $($(#[$meta:meta])* $key:ident: $type:ty),* $(,)? }) => {
-        #[derive(Clone, Debug, Default, Deserialize)]
+        #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
         #[serde(deny_unknown_fields)]
         pub(crate) struct $name {
             $($(#[$meta])* pub $key: $type,)*
+            /// Of the gas.
             pub density: Option<At<Formula<Density>>>,
+            /// Absolute.
             pub pressure: Option<At<Formula<Pressure>>>,
+            /// Of the gas. On a side that is a wall, of that; it is otherwise adiabatic.
             pub temperature: Option<At<Formula<Temperature>>>,
+            /// Of the gas. On a side that is a wall, of that along itself.
             pub velocity: Option<At<Vec<Formula<Speed>>>>,
         }
 
@@ -151,48 +168,64 @@ with_state!(Region {
     condition: Option<At<Formula<Number>>>,
 });
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
 pub(crate) enum Shape {
+    /// Along the axes.
     Box {
+        /// The lower corner.
         min: Point,
+        /// The upper corner.
         max: Point,
     },
-    /// In 2D a disc. There a `sector`, between two angles from +x, makes it a slice.
+    /// In 2D a disc.
     Sphere {
+        /// Its centre.
         centre: Point,
+        /// Its radius.
         radius: Positive<Length>,
+        /// Two angles from +x, between which it is a slice.
         sector: Option<At<Vec<Angle>>>,
     },
+    /// Between the centres of its ends.
     Cylinder {
+        /// The centre of one end.
         base: Point,
+        /// That of the other.
         top: Point,
+        /// Its radius.
         radius: Positive<Length>,
+        /// Two angles from +x, between which it is a slice.
         sector: Option<At<Vec<Angle>>>,
     },
-    /// A sheet: one corner in 1D, two in 2D, and four in order round it in 3D.
+    /// A sheet, for walls only.
     Plate {
+        /// One in 1D, two in 2D, and four in order round it in 3D.
         corners: At<Vec<Point>>,
     },
-    /// A file, in metres unless `length_unit` says otherwise.
+    /// A surface in a file, for walls only.
     Stl {
+        /// Text or binary.
         file: At<String>,
+        /// That of the file, such as `"mm"`. Default: metres.
         length_unit: Option<At<String>>,
     },
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct WallSettings {
-    /// Makes the wall an interface that takes its partner's mesh and motion. The keys from `shape` to
+    /// Makes it the interface of its name, which adopts its partner's mesh and motion. The keys from `shape` to
     /// `displacement` then describe what stands in for it when the fluid runs alone.
     #[serde(default)]
     pub coupled: bool,
     /// What a coupled wall feels where it is outside the domain. Default: 1 atm.
     pub outside_pressure: Option<At<Pressure>>,
+    /// Its surface.
     pub shape: Option<At<Shape>>,
-    /// Turns the shape, before `translate` moves it.
+    /// Turns the shape.
     pub rotate: Option<Rotation>,
+    /// Then moves it.
     pub translate: Option<Point>,
     /// Where the gas is. Default: outside a closed shape, and on both sides of an open one.
     pub wet: Option<At<Wet>>,
@@ -202,9 +235,10 @@ pub(crate) struct WallSettings {
     pub slip: Option<At<bool>>,
     /// Of its surface along itself, as on a belt or a turning shaft.
     pub velocity: Option<At<Vec<Formula<Speed>>>>,
-    /// One of these, or neither if it is adiabatic. A partner's condition takes their place.
+    /// For a viscous gas. With neither this nor `heat_flux` it is adiabatic. A partner's condition takes their
+    /// place.
     pub temperature: Option<At<Formula<Temperature>>>,
-    /// Into the gas.
+    /// Into a viscous gas.
     pub heat_flux: Option<At<Formula<HeatFlux>>>,
 }
 
@@ -221,9 +255,10 @@ impl WallSettings {
     }
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Rotation {
+    /// By the right-hand rule.
     pub angle: Angle,
     /// Three numbers. Default: along z.
     pub axis: Option<At<Vec<Number>>>,
@@ -231,39 +266,48 @@ pub(crate) struct Rotation {
     pub about: Option<Point>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Wet {
+    /// Around a solid.
     Outside,
+    /// Within a vessel.
     Inside,
+    /// On both sides of a sheet.
     Both,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ProbeSettings {
-    /// A field `at` a point, a total over a `wall`, or the whole gas's `mass` or `energy`.
+    /// What it reads: at a point, over a wall, or of the whole gas.
     pub field: At<String>,
+    /// The point.
     pub at: Option<Point>,
+    /// Or the wall, which may be a side.
     pub wall: Option<At<String>>,
     /// The point that a torque is about. Default: the origin.
     pub about: Option<Point>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct LineSettings {
+    /// Its start.
     pub from: Point,
+    /// Its end.
     pub to: Point,
     /// Evenly spaced, with both ends. Default: one in the middle of each cell on the way.
     pub points: Option<At<Count>>,
+    /// What is sampled, as at a probe's point.
     pub fields: Vec<At<String>>,
 }
 
 /// An opening in a side, for a partner such as a pipe's end.
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PortSettings {
+    /// A wall or a plane of symmetry, from `x_min` to `z_max`.
     pub side: At<String>,
     /// The part of that side. Default: all.
     #[serde(rename = "where")]

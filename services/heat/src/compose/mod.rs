@@ -63,12 +63,13 @@ pub(crate) fn compose(
         } else {
             let lifted = Lifted::elements(&body, &picked.elements()?)
                 .map_err(|error| error.at(given.place()))?;
-            interfaces.push(Interface {
-                name: name.to_string(),
-                geometry: Geometry::Mesh(lifted.mesh()),
-                writes: vec![Quantity { location: Location::Points, ..Quantity::TEMPERATURE }],
-                reads: Vec::new(),
-            });
+            let writes = vec![Quantity { location: Location::Points, ..Quantity::TEMPERATURE }];
+            interfaces.push(Interface::new(
+                name,
+                Geometry::Mesh(lifted.mesh()),
+                writes,
+                Vec::new(),
+            ));
             volumes.push((name.to_string(), lifted.nodes));
         }
     }

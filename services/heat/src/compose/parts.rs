@@ -25,7 +25,7 @@ fn capacity(material: &At<MaterialSettings>) -> Result<Option<[Curve; 2]>> {
     match (&material.density, &material.specific_heat) {
         (Some(density), Some(heat)) => Ok(Some([curve(density)?, curve(heat)?])),
         (None, None) => Ok(None),
-        _ => Err(material.error("`density` and `specific_heat` go together")),
+        _ => Err(material.error("give both `density` and `specific_heat`, or neither")),
     }
 }
 

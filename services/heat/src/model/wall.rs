@@ -118,15 +118,7 @@ impl Wall {
             .iter()
             .map(|quantity| Reading { quantity: quantity.clone(), required: false })
             .collect();
-        Ok((
-            wall,
-            Interface {
-                name: name.to_owned(),
-                geometry: Geometry::Mesh(lifted.mesh()),
-                writes,
-                reads,
-            },
-        ))
+        Ok((wall, Interface::new(name, Geometry::Mesh(lifted.mesh()), writes, reads)))
     }
 
     /// Whether its patches are rings, each with many places.

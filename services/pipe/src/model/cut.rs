@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use rensei_input::{Error, Result};
+use rensei_input::{Error, Result, require_memory};
 
 use super::{End, Face, Model, Skin, Sort, Span, Volume};
 use crate::Vector;
@@ -10,6 +10,8 @@ use crate::network::{Conduit, Device, Role};
 use crate::settings::{Settings, or};
 
 const MOST_CELLS: f64 = 5e6;
+/// Of a cell, with the simplest fluid.
+const LEAST_BYTES: f64 = 5e3;
 /// By default, the network has this many cells times the root of its number of pipes.
 const USUAL_CELLS: f64 = 100.0;
 /// The area, in m², that stands for that of a device between nodes without a pipe.
@@ -57,7 +59,13 @@ impl Model {
             }),
         };
         let cells: f64 = pipes().map(count).sum();
-        if cells > MOST_CELLS {
+        let fault = match cells > MOST_CELLS {
+            true => Err(Error::input(format!(
+                "this makes {cells:.2e} cells, and the limit is {MOST_CELLS:e}"
+            ))),
+            false => require_memory("this network", cells * LEAST_BYTES),
+        };
+        if let Err(error) = fault {
             let most = self.network.links.values().max_by(|a, b| {
                 a.conduit().map_or(0.0, count).total_cmp(&b.conduit().map_or(0.0, count))
             });
@@ -66,10 +74,7 @@ impl Model {
                 .as_ref()
                 .map(|size| size.place())
                 .or(most.map(|link| link.place.clone()));
-            return Err(Error::input(format!(
-                "this makes {cells:.2e} cells, and the limit is {MOST_CELLS:e}"
-            ))
-            .at(place.unwrap_or_default()));
+            return Err(error.at(place.unwrap_or_default()));
         }
         Ok(self
             .network

@@ -192,6 +192,13 @@ impl Model {
         &self.network.medium
     }
 
+    /// About the time in which a wave crosses a cell of a simple liquid, whose runs mostly follow their waves.
+    pub(crate) fn crossing_time(&self) -> Option<f64> {
+        let liquid = self.medium().liquid()?;
+        let length: f64 = self.faces.iter().map(|face| face.length).sum();
+        Some(length / self.faces.len() as f64 * (liquid.density / liquid.bulk_modulus).sqrt())
+    }
+
     pub(crate) fn schedules(&self) -> impl Iterator<Item = &Timed> {
         let states = self.network.nodes.values().filter_map(|node| match &node.role {
             Role::Reservoir { state, .. } => Some(state),

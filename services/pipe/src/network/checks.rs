@@ -17,7 +17,7 @@ impl Network {
                 pipes().any(|pipe| pipe.wall.is_some_and(|wall| wall.density.is_some()));
             let is_bare_break = |link: &Link| matches!(link.device, Device::Break { area: None });
             let fault = if links.is_empty() {
-                "is isolated: no pipe, valve or pump ends there"
+                "is isolated: a pipe, a valve or a pump must end there"
             } else if node.is_shown()
                 && pipes().count() == 0
                 && links.iter().any(|it| is_bare_break(&self.links[it.0]))

@@ -317,7 +317,9 @@ impl Network {
                 return Err(fluid.error("an EPANET network has its own liquid"));
             }
             (None, None) => {
-                return Err(Error::input("the settings need a `fluid`, or a `network`").at(file));
+                return Err(Error::input("the settings need a `fluid`, or a `network`")
+                    .at(file)
+                    .help("add a line such as `fluid = \"water\"`"));
             }
         };
         let gravity = match &settings.gravity {

@@ -37,7 +37,8 @@ fn the_colours_give_the_whole_jacobian() {
             .replace(", elevation_free", "");
         let setup =
             Setup { settings: Some(File { file: "it.toml".to_owned(), text }), ..Setup::default() };
-        let (settings, start) = (setup.read().unwrap(), Start::default());
+        let (settings, start) =
+            (setup.read(&mut |_: &str| unreachable!()).unwrap(), Start::default());
         let network = Network::new(
             &settings,
             Place::default(),

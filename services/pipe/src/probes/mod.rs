@@ -74,15 +74,15 @@ impl Field {
             {
                 return Ok(());
             }
-            (Self::Local(_), _) => "this field is of a `node`, or of a `link` with `at`",
-            (Self::OfLink(_), _) => "this field is of a whole `link`",
+            (Self::Local(_), _) => "this field needs a `node`, or a `link` with `at`",
+            (Self::OfLink(_), _) => "this field needs a whole `link`",
             (Self::OfAll(_), _) => {
                 "this field is of the whole network, and has no `node` or `link`"
             }
             (Self::WallTemperature | Self::HeatFlux, _) => {
-                "this field is of a pipe that exchanges heat, with `at`"
+                "this field needs a pipe that exchanges heat, with `at`"
             }
-            _ => "this field is of a beam: at one of its nodes, or along it",
+            _ => "this field needs a beam: one of its nodes, or a place along it",
         }))
     }
 

@@ -1,15 +1,15 @@
 //! A setting that may change in time.
 
-use std::fmt;
 use std::marker::PhantomData;
 
-use rensei_input::{At, Expression, Formula, Measure, Number, Positive, Tabulated, Time};
+use rensei_input::{At, Expression, Formula, Measure, Number, Positive, Time, Varied};
+use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 
-/// A number or a formula, a list of times and values, or a controller.
-#[derive(Clone)]
+/// A number or a formula, a table of times and values, or a controller. Its schema leaves out the last.
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(try_from = "Forms<M>", bound = "M: Measure + Deserialize<'de>")]
+#[schemars(with = "Varied<Formula<M>, Time, M, Formula<M>>", bound = "M: Measure", inline)]
 pub(crate) struct Schedule<M>(pub Course, PhantomData<M>);
 
 #[derive(Clone)]
@@ -20,65 +20,42 @@ pub(crate) enum Course {
 }
 
 /// A proportional and integral controller.
-#[derive(Clone, Deserialize)]
+#[derive(Clone, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ControlSettings {
-    /// The field, and the node at which it is measured.
+    /// The field that it holds.
     pub hold: At<String>,
+    /// Where that is measured.
     pub node: At<String>,
+    /// The wanted value.
     pub target: At<Expression>,
     /// The excess that raises the output by 1 at once. It is negative if the output is to fall.
     pub band: At<Expression>,
     /// The time in which the integral part repeats that.
     pub reset: Positive<Time>,
+    /// Of the integral part. Default: half of `max`.
     pub start: Option<At<Number>>,
+    /// The output is from 0 to this. Default: 1.
     pub max: Option<At<Positive<Number>>>,
 }
 
-impl<'de, M: Measure + Deserialize<'de>> Schedule<M> {
-    fn formula<E: de::Error>(value: impl IntoDeserializer<'de, E>) -> Result<Self, E> {
-        let formula = Formula::<M>::deserialize(value.into_deserializer())?;
-        Ok(Self(Course::Formula((*formula).clone()), PhantomData))
-    }
-}
+/// The schema of those that may have a controller.
+pub(super) type Steered = Option<Forms<Number>>;
 
-struct Any<M>(PhantomData<M>);
+type Forms<M> = Varied<Formula<M>, Time, M, Box<ControlSettings>>;
 
-impl<'de, M: Measure + Deserialize<'de>> Visitor<'de> for Any<M> {
-    type Value = Schedule<M>;
+impl<M> TryFrom<Forms<M>> for Schedule<M> {
+    type Error = &'static str;
 
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a number, a formula in quotes, or a list of `[time, value]`")
-    }
-
-    fn visit_f64<E: de::Error>(self, value: f64) -> Result<Self::Value, E> {
-        Schedule::formula(value)
-    }
-
-    fn visit_i64<E: de::Error>(self, value: i64) -> Result<Self::Value, E> {
-        Schedule::formula(value)
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-        Schedule::formula(text)
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, rows: A) -> Result<Self::Value, A::Error> {
-        let table = Tabulated::<Time, M>::deserialize(SeqAccessDeserializer::new(rows))?;
-        if table.points().is_empty() || !table.points().is_sorted_by_key(|point| point[0]) {
-            return Err(de::Error::custom("a schedule has one row or more, in the order of time"));
-        }
-        Ok(Schedule(Course::Table(table.points().to_vec()), PhantomData))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
-        let control = ControlSettings::deserialize(MapAccessDeserializer::new(table))?;
-        Ok(Schedule(Course::Control(Box::new(control)), PhantomData))
-    }
-}
-
-impl<'de, M: Measure + Deserialize<'de>> Deserialize<'de> for Schedule<M> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(Any(PhantomData))
+    fn try_from(given: Forms<M>) -> Result<Self, Self::Error> {
+        let course = match given {
+            Varied::Value(formula) => Course::Formula((*formula).clone()),
+            Varied::Table(table) if table.points().is_sorted_by_key(|point| point[0]) => {
+                Course::Table(table.points().to_vec())
+            }
+            Varied::Table(_) => return Err("a schedule's rows are in the order of time"),
+            Varied::Keys(control) => Course::Control(control),
+        };
+        Ok(Self(course, PhantomData))
     }
 }

@@ -1,21 +1,16 @@
-//! `case.toml`: who takes part, what is coupled, and for how long.
+//! A case: who takes part, what is coupled, and for how long.
+
+mod settings;
 
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use rensei_input::{
-    At, Count, Document, Error, Length, Name, Parameters, Positive, Result, Time, decode,
-};
-use rensei_mapping::Method;
-use rensei_participant::Settings;
-use serde::Deserialize;
-use serde::de::IgnoredAny;
+use rensei_input::{At, Document, Error, ErrorKind, Name, Parameters, Result, decode};
+use rensei_participant::{Settings, Setup};
+pub use settings::ParticipantSettings;
+pub(crate) use settings::{CaseSettings, CouplingSettings, TimeSettings};
 
-use crate::checkpoint::CheckpointSettings;
-use crate::checks::CheckSettings;
-use crate::clock::WindowRule;
 use crate::files;
-use crate::scheme::{Kind, SchemeSettings};
 
 /// A case, read and checked as far as that needs no solver.
 #[derive(Debug)]
@@ -32,86 +27,6 @@ pub struct Case {
     pub(crate) settings: CaseSettings,
     /// Those of its only participant, if they are in no file.
     pub(crate) inline_settings: Option<Settings>,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CaseSettings {
-    /// What the case is about.
-    pub title: Option<String>,
-    #[serde(rename = "parameters")]
-    _parameters: Option<IgnoredAny>,
-    /// Files and folders outside the case's own that a remote solver may be sent.
-    #[serde(default)]
-    pub files: Vec<At<String>>,
-    #[serde(default)]
-    pub time: At<TimeSettings>,
-    pub participants: IndexMap<Name, At<ParticipantSettings>>,
-    #[serde(default)]
-    pub couplings: Vec<CouplingSettings>,
-    #[serde(default)]
-    pub scheme: SchemeSettings,
-    pub checkpoints: Option<At<CheckpointSettings>>,
-    #[serde(default)]
-    pub checks: Vec<At<CheckSettings>>,
-}
-
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct TimeSettings {
-    /// The end time. The run starts at 0. Default: the earliest that a participant's files give.
-    pub end: Option<Positive<Time>>,
-    /// Ends the run after this many windows, if that comes first.
-    pub windows: Option<Count>,
-    /// `"auto"` (the default), `"step"`, or a fixed length.
-    pub window: Option<At<WindowRule>>,
-    /// Makes everyone steady. The run then ends when it has converged, and fails if that takes more
-    /// than `windows`.
-    #[serde(default)]
-    pub steady: bool,
-}
-
-/// Who a participant is.
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ParticipantSettings {
-    /// One of the built-in solvers.
-    pub solver: Option<At<String>>,
-    /// A program and its arguments, started in the case's folder.
-    pub command: Option<At<Vec<String>>>,
-    /// Where it is listening already.
-    pub address: Option<At<String>>,
-    /// The container image that runs it under Compose.
-    pub image: Option<String>,
-    /// Its settings file.
-    pub(crate) settings: Option<At<String>>,
-    /// How long it may take to appear. Default: 30 s.
-    pub(crate) wait: Option<Positive<Time>>,
-    /// How long it may leave a ping unanswered. Default: 10 s.
-    pub(crate) patience: Option<Positive<Time>>,
-    pub(crate) mode: Option<At<Mode>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Mode {
-    /// It steps through time.
-    Transient,
-    /// It finds the equilibrium with its inputs in each window.
-    Steady,
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct CouplingSettings {
-    /// Two interfaces, each as `participant.interface`.
-    pub between: At<Vec<At<String>>>,
-    /// Default: the scheme's.
-    pub kind: Option<Kind>,
-    /// How values at points go to an unlike mesh.
-    pub mapping: Option<At<Method>>,
-    /// How far apart the two surfaces may be. Default: from the size of their cells.
-    pub gap: Option<At<Positive<Length>>>,
 }
 
 /// What a case that is made from arguments is called in messages.
@@ -193,9 +108,12 @@ impl Case {
                 .set(name, text)
                 .map_err(|error| error.within(format_args!("in `--set {name}={text}`")))?;
         }
-        let settings: CaseSettings = document.read(&parameters)?;
+        let settings: CaseSettings =
+            document.read(&parameters, &mut |name| files::read(&file.with_file_name(name)))?;
         if settings.participants.is_empty() {
-            return Err(Error::input("the case has no participants").at(document.place()));
+            return Err(Error::input("the case has no participants")
+                .at(document.top())
+                .help("add a table such as `[participants.gas]`, with `solver` and `settings`"));
         }
         settings.check()?;
 
@@ -219,6 +137,19 @@ impl Case {
             settings,
             inline_settings: None,
         })
+    }
+
+    /// The JSON Schema of a case file.
+    pub fn schema() -> schemars::Schema {
+        rensei_input::schema_of::<CaseSettings>()
+    }
+
+    pub(crate) fn parameter_texts(&self) -> IndexMap<String, String> {
+        self.parameters
+            .list()
+            .into_iter()
+            .map(|parameter| (parameter.name, parameter.text))
+            .collect()
     }
 
     /// Its title, or else its name.
@@ -260,6 +191,21 @@ impl Case {
         names
     }
 
+    /// What a solver misses has no line of its own. It is put at the top of the settings, or at the participant.
+    pub(crate) fn locate(&self, setup: &Setup, error: Error) -> Error {
+        match (&setup.settings, self.find(&setup.name)) {
+            _ if error.kind != ErrorKind::Input || self.inline_settings.is_some() => error,
+            (Some(Settings { file, text }), _) => error.at(Document::new(file, text).top()),
+            (None, Ok(at)) => error.at(self.settings.participants[at].place()),
+            _ => error,
+        }
+    }
+
+    pub(crate) fn is_steady(&self, name: &str) -> bool {
+        self.participants()
+            .any(|(known, settings)| **known == *name && self.settings.is_steady(settings))
+    }
+
     /// The place of the participant `name` in the case.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         let names = self.settings.participants.keys();
@@ -267,69 +213,5 @@ impl Case {
             .clone()
             .position(|known| **known == *name)
             .ok_or_else(|| Error::unknown("participant", name, names))
-    }
-}
-
-impl CaseSettings {
-    /// Whether a coupling is iterated to convergence. In a steady run that is the default.
-    pub(crate) fn is_strong(&self, coupling: &CouplingSettings) -> bool {
-        coupling.kind.or(self.scheme.kind).map_or(self.time.steady, |kind| kind == Kind::Strong)
-    }
-
-    pub(crate) fn is_steady(&self, participant: &ParticipantSettings) -> bool {
-        participant.mode.as_deref().map_or(self.time.steady, |mode| *mode == Mode::Steady)
-    }
-
-    /// The end time: the case's own, or else the earliest that a participant has `declared`.
-    pub(crate) fn end_time(&self, declared: impl Iterator<Item = f64>) -> Result<Option<f64>> {
-        let time = &self.time;
-        let declared = declared.filter(|_| !time.steady).reduce(f64::min);
-        match time.end.map(Positive::si).or(declared) {
-            None if !time.steady && time.windows.is_none() => {
-                Err(Error::input("the run has no end").at(time.place()).help(
-                    "under `[time]`, give `end`, a time, `windows`, a count, or `steady = true`; to a deck that is \
-                     run alone, `--set end=TIME`",
-                ))
-            }
-            end => Ok(end),
-        }
-    }
-
-    fn check(&self) -> Result<()> {
-        let time = &self.time;
-        if time.steady && (time.end.is_some() || time.window.is_some()) {
-            return Err(time
-                .error("a steady run has neither an `end` nor a `window`")
-                .help("it ends when it has converged; `windows` limits how long it may try"));
-        }
-        let is_strong = self.couplings.iter().any(|coupling| self.is_strong(coupling));
-        self.scheme.check(is_strong, time.steady)?;
-        self.checkpoints.iter().try_for_each(CheckpointSettings::check)?;
-        for (name, participant) in &self.participants {
-            if let Some(mode) = participant.mode.as_ref().filter(|_| time.steady)
-                && **mode != Mode::Steady
-            {
-                return Err(mode.error("in a steady run every participant is steady"));
-            }
-            let ways = [
-                participant.solver.is_some(),
-                participant.command.is_some(),
-                participant.address.is_some(),
-            ];
-            match ways.iter().filter(|&&given| given).count() {
-                0 if participant.image.is_none() => {
-                    return Err(participant
-                        .error(format!("nothing says who `{name}` is"))
-                        .help("give `solver`, `command`, `address` or `image`"));
-                }
-                0 | 1 => {}
-                _ => {
-                    return Err(participant.error(format!(
-                        "`{name}` may have only one of `solver`, `command` and `address`"
-                    )));
-                }
-            }
-        }
-        Ok(())
     }
 }

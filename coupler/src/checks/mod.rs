@@ -1,0 +1,168 @@
+//! Results against what is expected of them.
+
+mod references;
+mod settings;
+mod verdict;
+
+pub(crate) use references::measurement;
+use rensei_input::{At, Dimension, Error, Expression, Result, Samples, Unit};
+use rensei_participant::Probe;
+pub(crate) use settings::{CheckSettings, MeasurementSettings};
+
+use crate::member::Member;
+use crate::statistics::Statistic;
+use crate::{Case, files};
+
+/// A check, tied to the column that it watches.
+pub(crate) struct Check<'a> {
+    settings: &'a CheckSettings,
+    member: usize,
+    /// The name of the line, if it watches one.
+    line: Option<String>,
+    column: usize,
+    against: Option<usize>,
+    /// Those between its `from` and its `to`.
+    points: Option<Vec<[f64; 2]>>,
+    unit: String,
+}
+
+impl<'a> Check<'a> {
+    pub(crate) fn new(
+        settings: &'a At<CheckSettings>,
+        members: &[Member],
+        case: &Case,
+    ) -> Result<Self> {
+        let column_of = |sort: &str, name: &At<String>, probes: &[Probe]| {
+            let unknown = || {
+                Error::unknown(sort, name, probes.iter().map(|probe| &probe.name)).at(name.place())
+            };
+            probes.iter().position(|probe| probe.name == **name).ok_or_else(unknown)
+        };
+        let is_whole =
+            settings.from.is_none() && settings.to.is_none() && settings.against.is_none();
+        let (member, line, column, probe) = match (&settings.probe, &settings.line, &settings.field) {
+            (Some(name), None, None) => {
+                let (member, column) = find_probe(name, members)?;
+                (member, None, column, &members[member].declaration.probes[column])
+            }
+            (None, Some(name), Some(field)) if is_whole => {
+                let (member, line) = find("line", name, members, |member| member.declaration.lines.iter().map(|line| &*line.name).collect())?;
+                let line = &members[member].declaration.lines[line];
+                let column = column_of("field", field, &line.fields)?;
+                (member, Some(line.name.clone()), column, &line.fields[column])
+            }
+            _ => return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to` and `against`")),
+        };
+        let unit = match settings.statistic {
+            Statistic::Period | Statistic::CrossingPeriod => {
+                if line.is_some() {
+                    "m"
+                } else {
+                    "s"
+                }
+            }
+            Statistic::Drift => "",
+            _ => &probe.unit,
+        };
+        let dimension = dimension_of(unit);
+        let require = |value: &At<Expression>| {
+            dimension
+                .map_or(Ok(()), |wanted: Dimension| value.require(wanted))
+                .map_err(|error| error.at(value.place()))
+        };
+        let constant =
+            |value: &At<Expression>| value.constant().map_err(|error| error.at(value.place()));
+
+        let mut measured = None;
+        let against = match (
+            &settings.expect,
+            &settings.against,
+            settings.statistic.compares_curves(),
+        ) {
+            _ if let Some(samples) = &settings.points => {
+                let is_alone =
+                    line.is_none() && settings.against.is_none() && settings.expect.is_none();
+                if !(is_alone && settings.statistic.compares_curves()) {
+                    return Err(samples.error(
+                        "`points` are for a probe's error, and go without `expect` and `against`",
+                    ));
+                }
+                let (kept, span) = (measured.insert(points(samples, unit, case)?), settings.span());
+                kept.retain(|point| (span[0]..=span[1]).contains(&point[0]));
+                if kept.is_empty() {
+                    return Err(samples.error("none of these points is between `from` and `to`"));
+                }
+                None
+            }
+            (Some(expect), None, true)
+                if line.is_some() && expect.varies_in_time()
+                    || line.is_none() && expect.varies_in_space() =>
+            {
+                return Err(expect.error("a probe is compared with a formula in `t`, and a line with one in `x`, `y` and `z`"));
+            }
+            (Some(expect), None, true) => require(expect).map(|()| None)?,
+            (Some(expect), None, false) => require(expect).and(constant(expect)).map(|_| None)?,
+            (None, Some(other), true) => {
+                Some(column_of("probe", other, &members[member].declaration.probes)?)
+            }
+            (None, None, _) if settings.statistic == Statistic::Drift => None,
+            _ => {
+                return Err(settings
+                    .error("a check needs `expect` or, for an error, `against` or `points`"));
+            }
+        };
+        if !settings.within.is_ratio() {
+            require(&settings.within)?;
+        }
+        if constant(&settings.within)? < 0.0 {
+            return Err(settings.within.error("a tolerance cannot be negative"));
+        }
+        Ok(Self {
+            settings,
+            member,
+            line,
+            column,
+            against,
+            points: measured,
+            unit: unit.to_owned(),
+        })
+    }
+}
+
+fn dimension_of(unit: &str) -> Option<Dimension> {
+    Unit::parse(unit).map(|unit| unit.dimension).ok()
+}
+
+/// Times and values of a probe with this `unit`.
+fn points(samples: &At<Samples>, unit: &str, case: &Case) -> Result<Vec<[f64; 2]>> {
+    let read = |name: &str| files::read(&case.folder.join(name));
+    samples.points(dimension_of(unit), read).map_err(|error| error.at(samples.place()))
+}
+
+/// The member that has a probe, and its column there.
+fn find_probe(name: &At<String>, members: &[Member]) -> Result<(usize, usize)> {
+    find("probe", name, members, |member| {
+        member.declaration.probes.iter().map(|probe| &*probe.name).collect()
+    })
+}
+
+/// The member that has `name` among its `names`, and its place there.
+fn find(
+    sort: &str,
+    name: &At<String>,
+    members: &[Member],
+    names: impl Fn(&Member) -> Vec<&str>,
+) -> Result<(usize, usize)> {
+    let mut found = Vec::new();
+    for (index, member) in members.iter().enumerate() {
+        let matches = |own: &&str| *own == **name || format!("{}.{own}", member.name) == **name;
+        found.extend(names(member).iter().position(matches).map(|place| (index, place)));
+    }
+    match found[..] {
+        [only] => Ok(only),
+        [] => Err(Error::unknown(sort, name, members.iter().flat_map(&names)).at(name.place())),
+        [(first, _), ..] => Err(name
+            .error(format!("several participants have this {sort}"))
+            .help(format!("write `{}.{}`", members[first].name, **name))),
+    }
+}

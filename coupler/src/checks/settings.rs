@@ -1,0 +1,55 @@
+//! `[[checks]]` and `[[measurements]]`.
+
+use rensei_input::{At, Expression, Samples, Time};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::statistics::Statistic;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CheckSettings {
+    /// A probe, as `name` or `participant.name`.
+    pub(super) probe: Option<At<String>>,
+    /// Or a line.
+    pub(super) line: Option<At<String>>,
+    /// One of that line's fields.
+    pub(super) field: Option<At<String>>,
+    /// What is taken of the curve.
+    pub(super) statistic: Statistic,
+    /// The time from which a probe counts. Default: the start.
+    pub(super) from: Option<Time>,
+    /// The time up to which it counts. Default: the end.
+    pub(super) to: Option<Time>,
+    /// The expected value. For an error, a formula in `t` or, on a line, in `x`, `y` and `z`.
+    pub(super) expect: Option<At<Expression>>,
+    /// In place of `expect`, for an error: another probe of the same participant.
+    pub(super) against: Option<At<String>>,
+    /// Or times and values, as from an experiment. The error is then taken at those times.
+    pub(super) points: Option<At<Samples>>,
+    /// The tolerance: a value, or a percentage of what is expected (of a curve's largest value).
+    pub(super) within: At<Expression>,
+    /// Where the expected value comes from.
+    pub(super) source: Option<String>,
+}
+
+impl CheckSettings {
+    /// The times between which a probe counts.
+    pub(super) fn span(&self) -> [f64; 2] {
+        [
+            self.from.map_or(f64::NEG_INFINITY, |from| from.0),
+            self.to.map_or(f64::INFINITY, |to| to.0),
+        ]
+    }
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct MeasurementSettings {
+    /// A probe, as `name` or `participant.name`.
+    pub(super) probe: At<String>,
+    /// Times and values.
+    pub(super) points: At<Samples>,
+    /// Where they come from.
+    pub(super) source: Option<String>,
+}

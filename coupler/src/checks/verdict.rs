@@ -1,0 +1,102 @@
+//! A check's result, from the files of a run.
+
+use std::path::{Path, PathBuf};
+
+use rensei_input::{Error, Result};
+use rensei_output::{PROBES, Verdict, line_file};
+
+use super::Check;
+use crate::member::Member;
+use crate::statistics::{Statistic, clip, interpolate};
+
+impl Check<'_> {
+    pub(super) fn path(&self, members: &[Member]) -> PathBuf {
+        members[self.member].folder.path(&self.line.as_deref().map_or(PROBES.to_owned(), line_file))
+    }
+
+    /// The verdict, once the members have written their last output.
+    pub(crate) fn judge(&self, members: &[Member]) -> Result<Verdict> {
+        let settings = self.settings;
+        let path = self.path(members);
+        let unreadable = |cause| Error::run(format!("cannot check `{}`: {cause}", path.display()));
+        let last = self.read(&path).try_fold(None, |_, row| row.map(Some)).map_err(unreadable)?;
+        let [from, to] = settings.span();
+        let is_covered =
+            settings.to.is_none() || last.is_some_and(|last| last[0] >= to * (1.0 - 1e-9));
+        let curve = |value: fn([f64; 3]) -> f64| {
+            clip(
+                self.read(&path).map_while(Result::ok).map(move |row| (row[0], value(row))),
+                from,
+                to,
+            )
+        };
+        let (computed, expected, scale) = if let Some(points) = &self.points {
+            let rows = self.read(&path).map_while(Result::ok).map(|row| (row[0], row[1]));
+            let found = interpolate(rows, points.iter().map(|point| point[0]));
+            let errors = || {
+                points.iter().zip(&found).map(|(&[time, expected], found)| (time, found - expected))
+            };
+            let scale = points.iter().map(|point| point[1].abs()).fold(0.0, f64::max);
+            if found.len() < points.len() {
+                tracing::warn!(
+                    "a check has a point at {} s, which the run does not cover; `from` and `to` leave points out",
+                    points[found.len()][0]
+                );
+            }
+            (settings.statistic.of(&errors).filter(|_| found.len() == points.len()), 0.0, scale)
+        } else if settings.statistic.compares_curves() {
+            let error = settings.statistic.of(&|| curve(|[_, found, expected]| found - expected));
+            (error, 0.0, Statistic::MaxError.of(&|| curve(|row| row[2])).unwrap_or(0.0))
+        } else {
+            let value = settings.expect.as_ref().map_or(Ok(0.0), |expect| expect.constant())?;
+            let scale = if settings.statistic == Statistic::Drift { 1.0 } else { value.abs() };
+            (settings.statistic.of(&|| curve(|row| row[1])), value, scale)
+        };
+        let within =
+            settings.within.constant()? * if settings.within.is_ratio() { scale } else { 1.0 };
+        let computed = computed.filter(|_| is_covered);
+        let names: Vec<&str> = [&settings.probe, &settings.line, &settings.field]
+            .into_iter()
+            .flatten()
+            .map(|name| name.as_str())
+            .collect();
+        Ok(Verdict {
+            probe: names.join("."),
+            statistic: settings.statistic.name(),
+            from: settings.from.map(|from| from.0),
+            to: settings.to.map(|to| to.0),
+            computed,
+            expected,
+            within,
+            unit: self.unit.clone(),
+            passed: computed.is_some_and(|computed| (computed - expected).abs() <= within),
+            source: settings.source.clone(),
+        })
+    }
+
+    /// For each row of its file: the time or the distance, the value, and the expected value.
+    pub(super) fn read(&self, path: &Path) -> impl Iterator<Item = Result<[f64; 3], String>> {
+        let (reader, unopened) = match csv::Reader::from_path(path) {
+            Ok(reader) => (Some(reader), None),
+            Err(cause) => (None, Some(Err(cause))),
+        };
+        let rows = reader.into_iter().flat_map(csv::Reader::into_deserialize::<Vec<f64>>);
+        let (first, mut origin) = (if self.line.is_some() { 3 } else { 1 }, None);
+        rows.chain(unopened).map(move |row| {
+            let row = row.map_err(|cause| cause.to_string())?;
+            let column =
+                |column: usize| row.get(first + column).copied().ok_or("a column is missing");
+            let value = column(self.column)?;
+            let (point, time) = match row.first_chunk::<3>().filter(|_| self.line.is_some()) {
+                Some(&point) => (point, 0.0),
+                None => ([0.0; 3], row[0]),
+            };
+            let origin: &[f64; 3] = origin.get_or_insert(point);
+            let distance =
+                (0..3).map(|axis| (point[axis] - origin[axis]).powi(2)).sum::<f64>().sqrt();
+            let formula =
+                || Ok(self.settings.expect.as_ref().map_or(0.0, |expect| expect.at(point, time)));
+            Ok([time + distance, value, self.against.map_or_else(formula, column)?])
+        })
+    }
+}
