@@ -1,6 +1,7 @@
 """Draws each case's picture.png from the results of `rensei verify`.
 
-PATH=$PWD/.venv/bin:$PATH cargo run --release -- verify && .venv/bin/python scripts/draw_cases.py
+PATH=$PWD/.venv/bin:$PATH cargo run --release -- verify --long
+.venv/bin/python scripts/draw_cases.py
 """
 
 import tomllib
@@ -271,12 +272,108 @@ def cooled_panel(figure: Figure, out: Path) -> None:
     middle.legend(["to the coolant", "from the gas"])
 
 
+def paint(figure: Figure, plots: Any, out: Path, numbers: list[int], name: str, label: str) -> None:
+    """One field of a 2D gas, in a frame for each plot and on one scale."""
+    frames = [frame(out / "gas/fields.pvd", number) for number in numbers]
+    limits = frames[-1][1].GetCellData().GetArray(name).GetRange()
+    for plot, (time, image) in zip(plots, frames, strict=True):
+        shape = [count - 1 for count in reversed(image.GetDimensions()[:2])]
+        values = np.array(image.GetCellData().GetArray(name)).reshape(shape)
+        if solid := image.GetCellData().GetArray("solid"):
+            values = np.where(np.array(solid).reshape(shape), np.nan, values)
+        bounds = image.GetBounds()[:4]
+        shown = plot.imshow(values, origin="lower", extent=bounds, vmin=0, vmax=limits[1])
+        plot.set(title=f"t = {time:.3g} s")
+    figure.colorbar(shown, ax=plots, label=label)
+
+
+def flame_tube(figure: Figure, out: Path) -> None:
+    axis, plot = table(out / "gas/lines/axis.csv"), figure.subplots()
+    exact = [1.3109, 1.3109, 1.3813, 1.3813, 1, 1]
+    plot.plot([0, 0.4798, 0.4798, 1.3629, 1.3629, 3], exact, "k", lw=2.5, label="exact pressure")
+    for name in ("pressure", "density", "volume_fraction_burnt"):
+        plot.plot(axis["x"], axis[name], lw=1.2, label=name)
+    plot.set(xlabel="x", xlim=(0, 2))
+    plot.legend()
+
+
+def corner_ignition(figure: Figure, out: Path) -> None:
+    grid = figure.subplot_mosaic("ac;bc")
+    paint(figure, [grid["a"], grid["b"]], out, [2, 8], "temperature", "temperature")
+    probes = table(out / "gas/probes.csv")
+    for side in ("left", "right", "floor", "roof"):
+        grid["c"].plot(probes["time"], probes[f"pressure_{side}"], lw=1, label=side)
+    grid["c"].set(xlabel="time", ylabel="pressure")
+    grid["c"].legend()
+
+
+def vented_explosion(figure: Figure, out: Path) -> None:
+    figure.set_size_inches(8, 7)
+    *fields, curve = figure.subplots(4, 1, height_ratios=[1, 1, 1, 1.4])
+    paint(figure, fields, out, [8, 12, 15], "temperature", "K")
+    for plot, number in zip(fields, (8, 12, 15), strict=True):
+        walls = frame(out / "gas/walls.pvd", number)[1]
+        points = np.array(walls.GetPoints().GetData())[:, :2]
+        corners = np.array(walls.GetCells().GetConnectivityArray()).reshape(-1, 3)
+        plot.add_collection(PolyCollection(list(points[corners]), fc="none", ec="w"), autolim=False)
+    probes = table(out / "gas/probes.csv")
+    for name in ("pressure_inside", "pressure_outside"):
+        curve.plot(probes["time"] * 1e3, probes[name] / 1e5, lw=1.2, label=name)
+    curve.set(xlabel="time, ms", ylabel="bar")
+    curve.legend()
+
+
+def ignition(figure: Figure, out: Path) -> None:
+    plot = histories(figure, out, ("gas", "temperature_K", 1.0, "K"))[0]
+    plot.plot([216.52e-6, 1e-3], [1400, 2904.74], "k.")
+    plot.legend(["Rensei", "Cantera"])
+
+
+def laminar_flame(figure: Figure, out: Path) -> None:
+    axis = table(out / "gas/lines/axis.csv")
+    left, right = figure.subplots(1, 2)
+    left.plot(axis["x"] * 1e3, axis["temperature"])
+    left.set(xlabel="x, mm", ylabel="K")
+    for name in ("H2", "OH", "H"):
+        right.plot(axis["x"] * 1e3, axis[f"mass_fraction_{name}"], label=name)
+    right.set(xlabel="x, mm", ylabel="mass fraction")
+    right.legend()
+
+
+def underwater_plate(figure: Figure, out: Path) -> None:
+    plots = [("plate", "plate_velocity", 1.0, "m/s"), ("water", "water_pressure", 1e-6, "MPa")]
+    left, right = histories(figure, out, *plots)
+    for plot in (left, right):
+        plot.ticklabel_format(axis="x", scilimits=(-6, -6))
+    times, ratio = np.linspace(0, 1.5e-4, 200), 1000 * 1482.25 * 49.9e-6 / 223.25
+    decays = np.exp(-ratio * times / 49.9e-6) - np.exp(-times / 49.9e-6)
+    left.plot(times, 2 * 34e6 * 49.9e-6 / 223.25 * decays / (1 - ratio), "k:")
+    left.legend(["Rensei", "Taylor, without cavitation"])
+
+
+def cylinder_drag(figure: Figure, out: Path) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=[1.6, 1])
+    cubes = frame(out / "gas/cubes.pvd", -1)[1]
+    corners = np.array(cubes.GetCells().GetConnectivityArray()).reshape(-1, 4)[:, [0, 1, 3, 2]]
+    boxes = list(np.array(cubes.GetPoints().GetData())[:, :2][corners])
+    speed = np.array(cubes.GetCellData().GetArray("velocity"))[:, 0]
+    speed = np.where(np.array(cubes.GetCellData().GetArray("solid")), np.nan, speed)
+    cells = left.add_collection(PolyCollection(boxes, array=speed, ec="k", lw=0.05))
+    figure.colorbar(cells, label="velocity_x", location="bottom")
+    left.set(xlim=(-2.5, 5), ylim=(0, 3), aspect=1)
+    probes = table(out / "gas/probes.csv")
+    right.axhspan(1.425, 1.575, color="0.88")
+    right.plot(probes["time"], 4 * probes["drag"])
+    right.set(xlabel="time", ylabel="drag coefficient", ylim=(1.3, 2))
+
+
 def main() -> None:
     drawings: list[Callable[[Figure, Path], None]]
     drawings = [shock_tube, blast_box, free_plate, light_plate, elastic_tube, shock_panel]
     drawings += [taylor_bar, blast_plate, conjugate_couette, heated_plate, water_hammer]
     drawings += [two_phase_hammer, edwards_pipe, pipe_fsi, pipe_fsi_coupled, refrigeration_cycle]
-    drawings += [vessel_filling, cooled_panel]
+    drawings += [vessel_filling, cooled_panel, flame_tube, corner_ignition, vented_explosion]
+    drawings += [ignition, laminar_flame, underwater_plate, cylinder_drag]
     for draw in drawings:
         name = draw.__name__.replace("_", "-")
         figure = Figure(figsize=(8, 3.4), layout="constrained")

@@ -7,8 +7,7 @@ use rensei_output::{Verdict, quantity};
 
 use crate::show::in_markdown;
 
-const TOP: &str =
-    "# Validation\n\n`rensei verify --table FILE` runs each case in full, and writes this page";
+const TOP: &str = "# Validation\n\n`rensei verify --long --table FILE` runs each case in full, and writes this page";
 const HEADINGS: &str = " from its `[[checks]]`. A check named
 `..._error` is a distance from a reference curve, so it expects 0. Each case's README has the problem and the method.
 

@@ -26,6 +26,9 @@ pub(crate) struct Arguments {
     /// Also write the results to this file, as a Markdown table
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
+    /// Without a CASE, also run those that are marked long
+    #[arg(long)]
+    long: bool,
     /// Replace interrupted runs there
     #[arg(long)]
     overwrite: bool,
@@ -57,7 +60,12 @@ pub(crate) fn verify(arguments: &Arguments) -> Result<ExitCode> {
         }
         None => Case::load(path, &[]),
     };
-    let cases: Vec<Case> = paths.iter().map(load).collect::<Result<_>>()?;
+    let mut cases: Vec<Case> = paths.iter().map(load).collect::<Result<_>>()?;
+    let is_left_out =
+        |case: &mut Case| case.is_long() && !arguments.long && arguments.cases.is_empty();
+    for case in cases.extract_if(.., is_left_out) {
+        say(format_args!("{} is long, and is left out without `--long`", case.name));
+    }
     if let Some(case) = cases.iter().find(|case| !case.has_checks()) {
         return Err(Error::input(format!(
             "`{}` has no `[[checks]]`, so there is nothing to verify",

@@ -22,6 +22,8 @@ pub(crate) enum Statistic {
     Period,
     /// The time from the first fall through the middle of the range to the second. Flat peaks need this.
     CrossingPeriod,
+    /// The time, or the distance along the line, at which it first passes a `level`.
+    Crossing,
     /// The largest departure from the first value, as a share of it. It needs no `expect`.
     Drift,
     /// The mean over the samples of the distance from the expected curve.
@@ -44,7 +46,7 @@ impl Statistic {
     }
 
     /// Its value, unless the curve is too short or lacks the peaks. A curve can be as long as a run,
-    /// so it is read as often as needed, and never held.
+    /// so it is read as often as needed, and never held. A crossing is that of zero.
     pub(crate) fn of<I: Iterator<Item = Sample>>(self, curve: &impl Fn() -> I) -> Option<f64> {
         let first = curve().next()?;
         let values = curve().map(|sample| sample.1);
@@ -71,6 +73,11 @@ impl Statistic {
                     .filter(|(before, after)| before.1 > middle && after.1 <= middle)
                     .map(|(a, b)| a.0 + (b.0 - a.0) * (a.1 - middle) / (a.1 - b.1));
                 -falls.next()? + falls.next()?
+            }
+            Self::Crossing => {
+                let mut pairs = curve().zip(curve().skip(1));
+                let (a, b) = pairs.find(|(a, b)| (a.1 < 0.0) != (b.1 < 0.0))?;
+                a.0 + (b.0 - a.0) * a.1 / (a.1 - b.1)
             }
             Self::Drift => {
                 values.map(|value| (value - first.1).abs()).reduce(f64::max)? / first.1.abs()

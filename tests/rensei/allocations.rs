@@ -54,6 +54,25 @@ fn a_viscous_fluid_allocates_nothing_per_step() {
 }
 
 #[test]
+fn flames_species_and_liquids_on_cubes_allocate_nothing_per_step() {
+    for (size, model) in [
+        (1.0, "flame = { heat_release = 1, burning_velocity = 0.02, ignitions = [{ at = [0.9, 0.9] }] }
+        turbulence.model = 'k_epsilon'\ngas.viscosity = 1e-4\ninitial.k = 1e-4\ninitial.epsilon = 1e-5"),
+        (500.0, "chemistry.mechanism = 'hydrogen'\ninitial.fuel = 'H2'"),
+        (1.0, "liquid = { stiffness = 1, vapour_pressure = 0.1 }\ninitial.gas_fraction = 0.1"),
+    ] {
+        let settings = format!(
+            "domain = {{ min = [0, 0], max = [{size}, {size}], cells = [16, 8] }}\nnumerics.block_cells = 8
+            refine = [{{ shape.box = {{ min = [0, 0], max = [0.1, 0.1] }}, level = 1 }}]
+            initial.density = 1\ninitial.pressure = '{size}^2'\nblast.maps = ['y_min']\n{model}
+            boundaries.x_min = {{ kind = 'non_reflecting', density = 1, pressure = '{size}^2 * (1 + 0.1 * sin(t))' }}"
+        );
+        let [short, long] = allocations(|folder| Box::new(rensei_fluid::Fluid::new(folder)), &settings);
+        assert_eq!(short, long, "{model}");
+    }
+}
+
+#[test]
 fn the_structure_allocates_nothing_per_step() {
     let [short, long] = allocations(
         |folder| Box::new(rensei_structure::Structure::new(folder)),

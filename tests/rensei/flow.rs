@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use crate::harness::{Bench, assert_below, assert_near, largest, mean};
 
-fn fluid(time: &str, settings: &str) -> Bench {
+/// One that writes no frames.
+pub(crate) fn fluid(time: &str, settings: &str) -> Bench {
     Bench::alone("fluid", time, &format!("output.fields = false\n{settings}"))
 }
 

@@ -33,6 +33,17 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
+/// Where some `values` first pass a `level`, among their `places`.
+#[track_caller]
+pub(crate) fn crossing(places: &[f64], values: &[f64], level: f64) -> f64 {
+    let at = values
+        .windows(2)
+        .position(|pair| (pair[0] < level) != (pair[1] < level))
+        .expect("a crossing");
+    places[at]
+        + (places[at + 1] - places[at]) * (level - values[at]) / (values[at + 1] - values[at])
+}
+
 /// How a command ended.
 #[derive(Debug)]
 pub(crate) struct Ended {
@@ -137,6 +148,12 @@ impl Bench {
     pub(crate) fn run(&self, arguments: &[&str]) -> &Self {
         self.rensei(&[&["run", "case"], arguments].concat()).expect(0, &[]);
         self
+    }
+
+    /// The same with some parameters, each as `name=value`, and blanks between them.
+    #[track_caller]
+    pub(crate) fn run_with(&self, parameters: &str) -> &Self {
+        self.run(&parameters.split_whitespace().flat_map(|it| ["--set", it]).collect::<Vec<_>>())
     }
 
     #[track_caller]

@@ -35,7 +35,7 @@ impl Bench {
 
     /// Of the files whose names end so.
     #[track_caller]
-    fn assert_like_unbroken(&self, ending: &str) {
+    pub(crate) fn assert_like_unbroken(&self, ending: &str) {
         let [resumed, unbroken] = ["out/case", "unbroken"].map(|folder| {
             let mut files = self.results(folder);
             files.retain(|file| file.0.to_string_lossy().ends_with(ending));

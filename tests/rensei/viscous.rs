@@ -16,7 +16,7 @@ fn until(end: f64, settings: &str) -> Bench {
     bench
 }
 
-fn periodic(axes: &str) -> String {
+pub(crate) fn periodic(axes: &str) -> String {
     let both =
         |axis| format!("boundaries.{axis}_min = 'periodic'\nboundaries.{axis}_max = 'periodic'\n");
     axes.chars().map(both).collect()

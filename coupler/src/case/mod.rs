@@ -152,6 +152,11 @@ impl Case {
             .collect()
     }
 
+    /// Whether it is marked as taking many minutes.
+    pub fn is_long(&self) -> bool {
+        self.settings.long
+    }
+
     /// Its title, or else its name.
     pub fn title(&self) -> &str {
         self.settings.title.as_deref().unwrap_or(&self.name)

@@ -17,6 +17,9 @@ use crate::scheme::{Kind, SchemeSettings};
 pub(crate) struct CaseSettings {
     /// What the case is about. Default: its name.
     pub title: Option<String>,
+    /// Marks a case that takes many minutes. `rensei verify` runs it only by name, or with `--long`.
+    #[serde(default)]
+    pub long: bool,
     /// Named values for every file of the case, which `--set` overrides.
     #[serde(rename = "parameters")]
     #[schemars(with = "Option<IndexMap<String, rensei_input::Expression>>")]

@@ -20,6 +20,7 @@ pub(crate) struct Check<'a> {
     /// The name of the line, if it watches one.
     line: Option<String>,
     column: usize,
+    /// The column of its `against` or its `since`.
     against: Option<usize>,
     /// Those between its `from` and its `to`.
     points: Option<Vec<[f64; 2]>>,
@@ -38,8 +39,10 @@ impl<'a> Check<'a> {
             };
             probes.iter().position(|probe| probe.name == **name).ok_or_else(unknown)
         };
-        let is_whole =
-            settings.from.is_none() && settings.to.is_none() && settings.against.is_none();
+        let is_whole = settings.from.is_none()
+            && settings.to.is_none()
+            && settings.against.is_none()
+            && settings.since.is_none();
         let (member, line, column, probe) = match (&settings.probe, &settings.line, &settings.field) {
             (Some(name), None, None) => {
                 let (member, column) = find_probe(name, members)?;
@@ -51,15 +54,11 @@ impl<'a> Check<'a> {
                 let column = column_of("field", field, &line.fields)?;
                 (member, Some(line.name.clone()), column, &line.fields[column])
             }
-            _ => return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to` and `against`")),
+            _ => return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to`, `against` and `since`")),
         };
         let unit = match settings.statistic {
-            Statistic::Period | Statistic::CrossingPeriod => {
-                if line.is_some() {
-                    "m"
-                } else {
-                    "s"
-                }
+            Statistic::Period | Statistic::CrossingPeriod | Statistic::Crossing => {
+                if line.is_some() { "m" } else { "s" }
             }
             Statistic::Drift => "",
             _ => &probe.unit,
@@ -72,6 +71,19 @@ impl<'a> Check<'a> {
         };
         let constant =
             |value: &At<Expression>| value.constant().map_err(|error| error.at(value.place()));
+
+        match (&settings.level, settings.statistic == Statistic::Crossing) {
+            (Some(level), true) => {
+                let wanted = dimension_of(&probe.unit).map_or(Ok(()), |wanted| level.require(wanted));
+                wanted.map_err(|error| error.at(level.place())).and(constant(level))?;
+            }
+            (None, false) if settings.since.is_none() => {}
+            _ => return Err(settings.error("a `crossing` needs a `level` and may have `since`, and no other statistic has those")),
+        }
+        let since = settings
+            .since
+            .as_ref()
+            .map(|other| column_of("probe", other, &members[member].declaration.probes));
 
         let mut measured = None;
         let against = match (
@@ -122,7 +134,7 @@ impl<'a> Check<'a> {
             member,
             line,
             column,
-            against,
+            against: against.or(since.transpose()?),
             points: measured,
             unit: unit.to_owned(),
         })

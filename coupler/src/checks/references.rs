@@ -41,7 +41,13 @@ impl Check<'_> {
             member.declaration.lines.iter().find(|line| Some(&line.name) == self.line.as_ref());
         let columns = line.map_or(&member.declaration.probes, |line| &line.fields);
         let expected = match (settings.statistic, &self.points, self.against) {
-            (Statistic::Period | Statistic::CrossingPeriod | Statistic::Drift, ..) => return None,
+            (
+                Statistic::Period
+                | Statistic::CrossingPeriod
+                | Statistic::Crossing
+                | Statistic::Drift,
+                ..,
+            ) => return None,
             (_, Some(points), _) => Expected::Points(thin(points)),
             (_, _, Some(other)) => Expected::Probe(columns[other].name.clone()),
             (statistic, ..) if !statistic.compares_curves() => {

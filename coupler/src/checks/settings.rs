@@ -17,6 +17,10 @@ pub(crate) struct CheckSettings {
     pub(super) field: Option<At<String>>,
     /// What is taken of the curve.
     pub(super) statistic: Statistic,
+    /// That of a crossing.
+    pub(super) level: Option<At<Expression>>,
+    /// Another probe of the same participant, from whose crossing of that level the time counts.
+    pub(super) since: Option<At<String>>,
     /// The time from which a probe counts. Default: the start.
     pub(super) from: Option<Time>,
     /// The time up to which it counts. Default: the end.

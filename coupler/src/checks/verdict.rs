@@ -50,7 +50,12 @@ impl Check<'_> {
         } else {
             let value = settings.expect.as_ref().map_or(Ok(0.0), |expect| expect.constant())?;
             let scale = if settings.statistic == Statistic::Drift { 1.0 } else { value.abs() };
-            (settings.statistic.of(&|| curve(|row| row[1])), value, scale)
+            let level = settings.level.as_ref().map_or(Ok(0.0), |level| level.constant())?;
+            let of = |value: fn([f64; 3]) -> f64| {
+                settings.statistic.of(&|| curve(value).map(|it| (it.0, it.1 - level)))
+            };
+            let start = if settings.since.is_some() { of(|row| row[2]) } else { Some(0.0) };
+            (of(|row| row[1]).zip(start).map(|(found, start)| found - start), value, scale)
         };
         let within =
             settings.within.constant()? * if settings.within.is_ratio() { scale } else { 1.0 };

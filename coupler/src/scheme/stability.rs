@@ -16,6 +16,10 @@ use crate::wiring::Coupling;
 /// work that was exchanged came from nowhere.
 const SPELL: u32 = 24;
 const FROM_NOWHERE: f64 = 0.25;
+/// Nor does less than this share of the run's work count. Fragments that are smaller than a fluid's cells make that.
+const TRIFLE: f64 = 0.01;
+/// In joules: about the thermal energy of a molecule. Rounding shakes a wall at rest with less.
+const NOTHING: f64 = 1e-20;
 /// A growth in one direction may be real, or the foot of a pulse, until a change is this large in SI.
 const ABSURD: f64 = 1e12;
 
@@ -92,7 +96,7 @@ impl Watch {
         self.work = [0, 1].map(|side| self.work[side] + work[side]);
         self.given_up = self.given_up.max(-self.work[0]).max(-self.work[1]);
         let gained = self.work[0] + self.work[1];
-        let level = (gained > 2.0 * self.given_up).then_some(gained);
+        let level = (gained > NOTHING.max(2.0 * self.given_up)).then_some(gained);
         if self.marks.note(level, 2.0, has_turned, window) {
             return Some(format!(
                 "it has made {gained:.3e} J out of nothing, and gains energy without bound"
@@ -105,7 +109,7 @@ impl Watch {
             return None;
         }
         let (_, shaking, made, all) = std::mem::take(&mut self.spell);
-        (2 * shaking > SPELL && made > FROM_NOWHERE * all).then(|| {
+        (2 * shaking > SPELL && made > NOTHING.max(FROM_NOWHERE * all).max(TRIFLE * self.given_up)).then(|| {
             format!(
                 "it shakes from window to window, and has made {made:.3e} J out of nothing in the \
                  last {SPELL}"

@@ -43,14 +43,14 @@ impl Grid {
         self.centre(cell) + self.spacing.component_mul(&Vector::from(SHIFT))
     }
 
-    /// The cell at `index` along a line, wrapped round on periodic axes.
+    /// The cell at `index` along a line, wrapped round on periodic axes, if it is stored.
     pub fn cell_on(&self, line: Line, index: isize) -> Option<Cell> {
         let mut cell = [0; 3];
         for (turn, index) in [index, line.across[0], line.across[1]].into_iter().enumerate() {
             let axis = (line.axis + turn) % 3;
             cell[axis] = self.wrap(axis, index)?;
         }
-        Some(cell)
+        self.stored(cell)
     }
 
     /// The positions along `axis` from `low` to `high`, in cells, that have a cell.

@@ -121,14 +121,22 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+fn distance(name: &str, other: &str) -> usize {
+    let lower: String = name.to_lowercase().chars().take(100).collect();
+    strsim::damerau_levenshtein(&lower, &other.to_lowercase())
+}
+
+/// Whether `name` could be a slip for one of the `known` spellings.
+pub fn is_near(name: &str, known: &[&str]) -> bool {
+    known.iter().any(|other| distance(name, other) <= (name.len() / 4).min(2))
+}
+
 /// The nearest of the `known` spellings to `name`, or a list of them if none is near.
 pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
     const LONGEST_LIST: usize = 24;
     let known: Vec<S> = known.into_iter().collect();
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    let lower: String = name.to_lowercase().chars().take(100).collect();
-    let distance = |other: &str| strsim::damerau_levenshtein(&lower, &other.to_lowercase());
-    let rank = |other: &&str| (distance(other), strsim::levenshtein(name, other));
+    let rank = |other: &&str| (distance(name, other), strsim::levenshtein(name, other));
     match known.iter().map(rank).min() {
         None => "there is none to choose from".to_owned(),
         Some(best) if best.0 <= name.len().div_ceil(3) || known.len() > LONGEST_LIST => {

@@ -16,7 +16,7 @@ mod units;
 mod values;
 
 pub use document::{At, Document};
-pub use error::{Error, ErrorKind, Place, Result, suggest};
+pub use error::{Error, ErrorKind, Place, Result, is_near, suggest};
 pub use expression::Expression;
 pub use memory::require_memory;
 pub use parameters::{Parameter, Parameters};
@@ -27,8 +27,8 @@ pub use tabulated::{Samples, Tabulated, Varied};
 pub use text::decode;
 pub use units::Dimension;
 pub use values::{
-    Acceleration, Angle, Area, Conductance, Conductivity, Count, Density, Expansivity, Force,
-    Formula, HeatFlux, Length, Mass, MassFlow, Measure, Moment, Name, Number, Positive, Power,
-    PowerDensity, Pressure, Rate, Resistance, SpecificHeat, Speed, Stiffness, Temperature,
-    ThermalConductance, Time, Unit, Viscosity, Volume, VolumeFlow, si,
+    Acceleration, Angle, Area, Conductance, Conductivity, Count, Density, Dissipation, Expansivity,
+    Force, Formula, HeatFlux, Length, Mass, MassFlow, Measure, MolarEnergy, Moment, Name, Number,
+    Positive, Power, PowerDensity, Pressure, Rate, Resistance, SpecificEnergy, SpecificHeat, Speed,
+    Stiffness, Temperature, ThermalConductance, Time, Unit, Viscosity, Volume, VolumeFlow, si,
 };

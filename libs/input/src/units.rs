@@ -71,6 +71,7 @@ pub(crate) const FORCE: Dimension = Dimension::new(1, 1, -2, 0);
 pub(crate) const RATE: Dimension = Dimension::new(0, 0, -1, 0);
 const MASS: Dimension = Dimension::new(1, 0, 0, 0);
 const ENERGY: Dimension = Dimension::new(1, 2, -2, 0);
+pub(crate) const MOLAR_ENERGY: Dimension = Dimension([1.0, 2.0, -2.0, 0.0, -1.0]);
 const POWER: Dimension = Dimension::new(1, 2, -3, 0);
 
 /// Units that take a prefix: name, power of ten in SI, dimension.
@@ -105,11 +106,15 @@ const PREFIXES: [(&str, i32); 11] = [
 
 const POUND_FORCE: f64 = 0.453_592_37 * 9.806_65;
 
-const OTHERS: [(&str, f64, Dimension); 19] = [
+const OTHERS: [(&str, f64, Dimension); 23] = [
     ("min", 60.0, TIME),
     ("h", 3600.0, TIME),
     ("tonne", 1e3, MASS),
     ("atm", 101_325.0, PRESSURE),
+    ("cal", 4.184, ENERGY),
+    ("kcal", 4184.0, ENERGY),
+    ("erg", 1e-7, ENERGY),
+    ("dyn", 1e-5, FORCE),
     ("in", 0.0254, LENGTH),
     ("ft", 0.3048, LENGTH),
     ("lb", 0.453_592_37, MASS),

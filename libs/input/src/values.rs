@@ -107,6 +107,9 @@ measures! {
     Temperature = "K", units::TEMPERATURE;
     Expansivity = "1/K", Dimension::new(0, 0, 0, -1);
     SpecificHeat = "J/kg/K", Dimension::new(0, 2, -2, -1);
+    SpecificEnergy = "J/kg", Dimension::new(0, 2, -2, 0);
+    Dissipation = "m^2/s^3", Dimension::new(0, 2, -3, 0);
+    MolarEnergy = "J/mol", units::MOLAR_ENERGY;
     Power = "W", Dimension::new(1, 2, -3, 0);
     HeatFlux = "W/m^2", Dimension::new(1, 0, -3, 0);
     PowerDensity = "W/m^3", Dimension::new(1, -1, -3, 0);

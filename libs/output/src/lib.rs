@@ -14,7 +14,7 @@ pub use folder::{Folder, Lock};
 pub use readable::{Verdict, duration, prefixed, quantity};
 pub use recorder::{Marks, Recorder};
 pub use schedule::OutputSettings;
-pub use table::{Extent, Table, line_file, write_line, write_named_rows};
+pub use table::{Extent, Table, line_file, write_named_rows, write_points};
 pub use vtk::{Array, Dataset, Shape};
 
 /// How a run ended.

@@ -116,14 +116,14 @@ pub fn line_file(name: &str) -> String {
     format!("lines/{name}.csv")
 }
 
-/// Writes a line's file. Each row is a point's x, y and z, then the `fields` there.
-pub fn write_line<'a>(
+/// Writes a file in which each row is a point's x, y and z, then the `fields` there.
+pub fn write_points<'a>(
     folder: &Folder,
     name: &str,
     fields: impl IntoIterator<Item = &'a str>,
     rows: impl IntoIterator<Item = Vec<f64>>,
 ) -> Result<()> {
-    folder.write(&line_file(name), |out| {
+    folder.write(name, |out| {
         write_headings(out, ["x", "y", "z"].into_iter().chain(fields))?;
         rows.into_iter().try_for_each(|row| write_row(out, &row))
     })

@@ -11,7 +11,7 @@ const CHUNK: usize = 1024;
 
 /// A named array of a dataset.
 pub struct Array<'a> {
-    name: &'static str,
+    name: &'a str,
     kind: &'static str,
     components: usize,
     /// Bytes per point or cell.
@@ -21,25 +21,25 @@ pub struct Array<'a> {
 
 impl<'a> Array<'a> {
     /// One number for each point or cell.
-    pub fn scalars(name: &'static str, values: impl Iterator<Item = f64> + 'a) -> Self {
+    pub fn scalars(name: &'a str, values: impl Iterator<Item = f64> + 'a) -> Self {
         Self::new(name, "Float64", 1, values.map(f64::to_le_bytes))
     }
 
     /// `N` numbers for each point or cell.
     pub fn tuples<const N: usize>(
-        name: &'static str,
+        name: &'a str,
         values: impl Iterator<Item = [f64; N]> + 'a,
     ) -> Self {
         Self::new(name, "Float64", N, values.flatten().map(f64::to_le_bytes))
     }
 
     /// One byte for each point or cell.
-    pub fn bytes(name: &'static str, values: impl Iterator<Item = u8> + 'a) -> Self {
+    pub fn bytes(name: &'a str, values: impl Iterator<Item = u8> + 'a) -> Self {
         Self::new(name, "UInt8", 1, values.map(|value| [value]))
     }
 
     fn new<const BYTES: usize>(
-        name: &'static str,
+        name: &'a str,
         kind: &'static str,
         components: usize,
         values: impl Iterator<Item = [u8; BYTES]> + 'a,
@@ -131,6 +131,8 @@ impl<'a> Layout<'a> {
             } else {
                 format!(" NumberOfComponents=\"{components}\"")
             };
+            let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+            let name = name.replace('"', "&quot;").replace(char::is_control, " ");
             self.xml += &format!(
                 "<DataArray type=\"{kind}\" Name=\"{name}\"{components} format=\"appended\" offset=\"{}\"/>\n",
                 self.offset

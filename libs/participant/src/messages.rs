@@ -1,7 +1,7 @@
 //! The requests and replies of a run.
 
 use rensei_input::{Document, Error, Parameter, Parameters, Result};
-use rensei_output::{Folder, write_line};
+use rensei_output::{Folder, line_file, write_points};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -102,7 +102,8 @@ pub struct Line {
 impl Line {
     /// Writes its file. Each row is a point's x, y and z, then the fields there.
     pub fn write(&self, folder: &Folder, rows: impl IntoIterator<Item = Vec<f64>>) -> Result<()> {
-        write_line(folder, &self.name, self.fields.iter().map(|field| field.name.as_str()), rows)
+        let fields = self.fields.iter().map(|field| field.name.as_str());
+        write_points(folder, &line_file(&self.name), fields, rows)
     }
 }
 

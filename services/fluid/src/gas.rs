@@ -1,9 +1,9 @@
 //! The ideal gas, and its two sets of variables.
 
-use rensei_input::{At, Error, Expression, Formula, Place, Result};
+use rensei_input::{At, Error, Expression, Formula, Number, Result};
 use rensei_mesh::Vector;
 
-use crate::settings::{GasSettings, StateSettings};
+use crate::settings::GasSettings;
 
 /// Density, pressure, and velocity along x, y and z.
 pub(crate) type Primitive = [f64; 5];
@@ -30,14 +30,19 @@ pub(crate) fn velocity(state: &Primitive) -> Vector {
     Vector::from_column_slice(&state[VELOCITY..])
 }
 
+/// A ratio of specific heats.
+pub(crate) fn gamma(given: &Option<At<Number>>, usual: f64) -> Result<f64> {
+    match given {
+        Some(gamma) if gamma.0 <= 1.0 => Err(gamma.error("`gamma` must be greater than 1")),
+        gamma => Ok(gamma.as_ref().map_or(usual, |gamma| gamma.0)),
+    }
+}
+
 impl Gas {
     pub(crate) fn new(settings: &GasSettings) -> Result<Self> {
-        if let Some(gamma) = settings.gamma.as_ref().filter(|gamma| gamma.0 <= 1.0) {
-            return Err(gamma.error("`gamma` must be greater than 1"));
-        }
         Ok(Self {
-            gamma: settings.gamma.as_ref().map_or(1.4, |gamma| gamma.0),
-            constant: settings.gas_constant.map_or(287.0, |constant| constant.si()),
+            gamma: gamma(&settings.gamma, 1.4)?,
+            constant: settings.gas_constant.as_ref().map_or(287.0, |constant| constant.si()),
         })
     }
 
@@ -98,6 +103,20 @@ pub(crate) fn positive<M>(formula: &At<Formula<M>>, point: Vector, time: f64) ->
     }
 }
 
+/// From zero to the `most`.
+pub(crate) fn share(
+    formula: &At<Formula<Number>>,
+    most: f64,
+    point: Vector,
+    time: f64,
+) -> Result<f64> {
+    let wanted = if most == 1.0 { "from 0 to 1" } else { "zero or more" };
+    match formula.at(point.into(), time) {
+        value if (0.0..=most).contains(&value) => Ok(value),
+        value => Err(refusal(formula, value, wanted, point, time)),
+    }
+}
+
 /// Zero along the axes that have no formula.
 pub(crate) fn vector_at<M>(
     formulas: &At<Vec<Formula<M>>>,
@@ -109,51 +128,4 @@ pub(crate) fn vector_at<M>(
         *part = finite(formula, formulas, point, time)?;
     }
     Ok(vector)
-}
-
-impl StateSettings {
-    /// How many of density, pressure and temperature it has.
-    fn given(&self) -> usize {
-        [self.density.is_some(), self.pressure.is_some(), self.temperature.is_some()]
-            .map(usize::from)
-            .iter()
-            .sum()
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.given() == 0 && self.velocity.is_none()
-    }
-
-    /// Checks that it is one whole state. `place` is the table that it stands in.
-    pub(crate) fn check(&self, dimensions: usize, place: Place) -> Result<()> {
-        if self.given() != 2 {
-            return Err(Error::input(
-                "give exactly two of `density`, `pressure` and `temperature`",
-            )
-            .at(place));
-        }
-        self.velocity
-            .as_ref()
-            .map_or(Ok(()), |velocity| crate::shape::one_per_axis(velocity, dimensions))
-    }
-
-    /// The state at a point and a time, with `background` as the default velocity.
-    pub(crate) fn at(
-        &self,
-        gas: Gas,
-        point: Vector,
-        time: f64,
-        background: Vector,
-    ) -> Result<Primitive> {
-        let density =
-            self.density.as_ref().map(|given| positive(given, point, time)).transpose()?;
-        let pressure =
-            self.pressure.as_ref().map(|given| positive(given, point, time)).transpose()?;
-        let temperature = self.temperature.as_ref().map(|given| positive(given, point, time));
-        let gas_law = gas.constant * temperature.transpose()?.unwrap_or_default();
-        let density = density.unwrap_or_else(|| pressure.unwrap_or_default() / gas_law);
-        let velocity =
-            self.velocity.as_ref().map_or(Ok(background), |given| vector_at(given, point, time))?;
-        Ok([density, pressure.unwrap_or(density * gas_law), velocity.x, velocity.y, velocity.z])
-    }
 }

@@ -1,26 +1,35 @@
-//! Compressible flow of an ideal gas, viscous or not, in one to three dimensions, with immersed walls.
+//! Compressible flow of gases, flames and liquids, in one to three dimensions, with immersed walls.
 //!
-//! Finite volumes on a Cartesian block grid: fifth-order WENO-Z, HLLC, and third-order SSP
+//! Finite volumes on Cartesian cubes of several sizes: fifth-order WENO-Z, HLLC, and third-order SSP
 //! Runge-Kutta.
 
 mod aligned;
 mod audit;
+mod blast;
 mod boundary;
+mod column;
 mod gas;
+mod ghosts;
 mod initial;
 mod kernel;
+mod medium;
 mod model;
 mod output;
 mod participant;
+mod plan;
 mod ports;
 mod probes;
+mod recipe;
+mod refinement;
 mod settings;
 mod shape;
 mod snapshot;
 mod solver;
 mod state;
 mod steady;
+mod tier;
 mod transport;
+mod turbulence;
 mod walls;
 
 pub use participant::Fluid;

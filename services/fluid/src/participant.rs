@@ -1,27 +1,25 @@
 //! The fluid as a participant. Each coupled wall is an interface: an immersed one adopts its partner's
 //! mesh and may follow its displacement, and a side of the domain has a mesh of its own.
 
-use std::sync::Arc;
-
-use rensei_input::{Error, Result, require_memory};
+use rensei_input::{Error, Result};
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Field, Files, Finish,
     Geometry, Interface, Limits, Load, Outcome, Participant, Quantity, Reading, Setup, Space,
-    Start, SteadySettings, Timeline, Totals, Window,
+    Start, Timeline, Totals, Window,
 };
 
-use crate::boundary::Boundaries;
 use crate::gas::PRESSURE;
 use crate::model::Model;
-use crate::output::write_frame;
+use crate::output::{write_frame, write_map_tables};
+use crate::plan::{self, Plan};
 use crate::ports::Port;
-use crate::probes::{Line, Probe};
+use crate::probes::{Probe, sample};
+use crate::refinement;
 use crate::settings::Settings;
-use crate::solver::Solver;
-use crate::state::Flow;
-use crate::steady::{self, settle};
-use crate::walls::{THERMAL, Terms, Wall, side_walls};
+use crate::solver::{Solver, finest};
+use crate::steady::settle;
+use crate::walls::{THERMAL, Terms, Wall};
 
 /// A larger drift of the mass is worth a warning.
 const TOLERABLE_DRIFT: f64 = 0.01;
@@ -35,18 +33,6 @@ pub struct Fluid {
     plan: Option<Plan>,
     run: Option<Timeline<Solver>>,
     warnings: Vec<String>,
-}
-
-/// What the settings give.
-struct Plan {
-    settings: Settings,
-    model: Arc<Model>,
-    boundaries: Boundaries,
-    walls: Vec<Wall>,
-    ports: Vec<Port>,
-    probes: Vec<Probe>,
-    lines: Vec<Line>,
-    steady: Option<SteadySettings>,
 }
 
 impl Fluid {
@@ -72,50 +58,11 @@ impl Participant for Fluid {
     }
 
     fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
-        let settings: Settings = setup.read(files)?;
-        settings.output.check()?;
-        let model = Model::new(&settings, setup.is_steady)?;
-        let (grid, mut warnings) = (&model.grid, Vec::new());
-        // The flow, two stages, a snapshot, and its checkpoint.
-        let bytes =
-            5 * Flow::bytes(&model) + if setup.is_steady { steady::bytes(&model) } else { 0 };
-        require_memory(format_args!("a gas of {} cells", grid.cell_count()), bytes as f64)
-            .map_err(|error| error.at(settings.domain.place()))?;
-        let boundaries = Boundaries::new(&settings, grid)?;
-        if setup.is_steady {
-            boundaries.require_way_out(&settings, &model)?;
-        }
-        let mut walls: Vec<Wall> = settings
-            .walls
-            .iter()
-            .map(|(name, wall)| Wall::new(name, wall, &model, files, &mut warnings))
-            .collect::<Result<_>>()?;
-        walls.extend(side_walls(&settings, &model)?);
-        let mut ports: Vec<Port> = Vec::new();
-        for (name, given) in &settings.ports {
-            let port = Port::new(name, given, &model, &boundaries)?;
-            if let Some(other) = ports.iter().find(|other| other.overlaps(&port)) {
-                return Err(given.error(format!("this port overlaps `{}`", other.name)));
-            }
-            ports.push(port);
-        }
-        let probes: Vec<Probe> = settings
-            .probes
-            .iter()
-            .map(|(name, probe)| Probe::new(name, probe, &walls, &model))
-            .collect::<Result<_>>()?;
-        let lines: Vec<Line> = settings
-            .lines
-            .iter()
-            .map(|(name, line)| Line::new(name, line, &model))
-            .collect::<Result<_>>()?;
-
-        let steady = setup.steady(settings.steady, &mut warnings);
-        let mut driven = settings.walls.values().filter_map(|wall| wall.displacement.as_ref());
-        if let Some(displacement) = driven.next().filter(|_| setup.is_steady) {
-            return Err(displacement.error("in a steady gas no wall moves of its own accord"));
-        }
-
+        let mut warnings = Vec::new();
+        let plan = Plan::new(setup, files, &mut warnings)?;
+        let Plan { settings, model, walls, ports, probes, lines, .. } = &plan;
+        // Cubes near a coupled wall are not known until its partner's mesh is.
+        let (models, grid) = (plan.models(walls)?, &model.grid);
         let space =
             Space { min: grid.min.into(), max: grid.max.into(), dimensions: grid.dimensions };
         let immersed = settings.walls.iter().filter(|(_, wall)| wall.coupled);
@@ -124,32 +71,25 @@ impl Participant for Fluid {
             .iter()
             .filter_map(|wall| Some((&*wall.name, Geometry::Mesh(wall.own_mesh.clone()?))));
         let (step, impedance) = model.step_and_impedance()?;
+        let step =
+            (step * 0.5f64.powi(refinement::level_at(settings, None) as i32)).min(model.max_step);
         let interfaces = immersed.chain(sides).map(|(name, geometry)| Interface {
             impedance: Some(impedance),
-            ..interface(name, geometry, &model)
+            ..interface(name, geometry, model)
         });
         let declaration = Declaration {
             interfaces: interfaces.chain(ports.iter().map(Port::declare)).collect(),
             probes: probes.iter().map(|probe| probe.column.clone()).collect(),
             lines: lines.iter().map(|line| line.declared.clone()).collect(),
-            size: grid.cell_count() as u64,
-            memory_bytes: bytes as u64,
+            size: plan::cell_count(&models) as u64,
+            memory_bytes: plan::bytes(&models) as u64,
             step_estimate: (!setup.is_steady).then_some(step),
             usual_steps: setup.is_steady.then_some(STEADY_STEPS),
-            step_seconds: Some(step_seconds(&model, walls.iter().any(|wall| !wall.is_side))),
+            step_seconds: Some(plan.step_seconds(plan::cell_count(&models))),
             end_time: None,
             warnings,
         };
-        self.plan = Some(Plan {
-            settings,
-            model: Arc::new(model),
-            boundaries,
-            walls,
-            ports,
-            probes,
-            lines,
-            steady,
-        });
+        self.plan = Some(plan);
         Ok(declaration)
     }
 
@@ -186,34 +126,28 @@ impl Participant for Fluid {
             }
         }
         self.run = None;
-        let solver = Solver::new(
-            plan.model.clone(),
-            plan.boundaries.clone(),
-            walls,
-            plan.ports.clone(),
-            start.time,
-        )?;
+        let solver = Solver::new(plan, walls, start.time)?;
         plan.probes.iter().try_for_each(|probe| probe.check(&solver))?;
         for wall in solver.unseen_walls() {
             warnings.push(format!("at the start no cell saw the wall `{}`: it is smaller than a cell, or not in the gas", wall.name));
         }
-        let varies = solver.boundaries.vary_in_time()
+        let varies = plan.boundaries.vary_in_time()
             || solver.walls.iter().any(|wall| wall.skin.varies_in_time());
         warnings.extend(start.timeless_warning(plan.steady.is_some() && varies));
         let recorder =
             Recorder::new(self.folder.clone(), &plan.settings.output, start.time, start.end_time);
         self.warnings = warnings;
         let (run, mut rows) = (self.run.insert(Timeline::new(solver, recorder, start)), Vec::new());
+        let instant = Window { number: 0, start: start.time, end: start.time };
         // A partner takes the gas's temperature as linear in time from here, so it must be a true one.
         let is_heated = run.solver.walls.iter().any(|wall| wall.exchange.is_some());
         if let Some(settings) = plan.steady.filter(|_| start.complete && is_heated) {
-            let instant = Window { number: 0, start: start.time, end: start.time };
             rayon::scope(|_| settle(run, instant, settings))?;
         }
         if start.complete {
             plan.record(run, &mut rows)?;
         }
-        plan.outcome(&mut run.solver, rows)
+        plan.outcome(&mut run.solver, instant, rows)
     }
 
     fn load(&mut self, load: &Load) -> Result<()> {
@@ -243,7 +177,7 @@ impl Participant for Fluid {
         };
         run.cross(advance, prepare, |run| {
             for wall in &mut run.solver.walls {
-                wall.open(advance.window, displacement(wall)?, &plan.model.grid)?;
+                wall.open(advance.window, displacement(wall)?, finest(&run.solver.tiers))?;
                 if let Some(exchange) = &mut wall.exchange {
                     exchange.open(advance.window, &wall.name, &advance.inputs)?;
                 }
@@ -268,17 +202,20 @@ impl Participant for Fluid {
         };
         run.settle(finish.last_window)?;
         run.solver.feel()?;
-        let (solver, state) = (&run.solver, &run.solver.state);
+        let (solver, tally) = (&run.solver, run.solver.tally);
         if run.recorder.has_frames() {
             write_frame(solver, &mut run.recorder)?;
         }
         for line in &plan.lines {
             line.declared.write(&self.folder, line.rows(solver))?;
         }
+        write_map_tables(solver, &self.folder)?;
+        let cells: usize = solver.tiers.iter().map(|tier| tier.model.grid.cell_count()).sum();
         let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.extend(solver.doubts());
         warnings.extend(solver.walls.iter().filter_map(|wall| wall.watch.warning(&wall.name)));
         // What flows through on the way to a steady state adds up to nothing that means anything.
-        let is_open = solver.boundaries.0.as_flattened().iter().any(|side| side.kind.is_open());
+        let is_open = plan.boundaries.0.as_flattened().iter().any(|side| side.kind.is_open());
         let drift = (plan.steady.is_none() || !is_open).then(|| solver.mass_drift());
         if let Some(drift) = drift.filter(|drift| drift.abs() > TOLERABLE_DRIFT) {
             warnings.push(format!(
@@ -287,13 +224,14 @@ impl Participant for Fluid {
             ));
         }
         let metrics = [
-            ("steps", state.tally.steps as f64),
-            ("limited_stages", state.tally.limited_stages as f64),
-            ("halved_steps", state.tally.halved_steps as f64),
+            ("cells", cells as f64),
+            ("steps", tally.steps as f64),
+            ("limited_stages", tally.limited_stages as f64),
+            ("halved_steps", tally.halved_steps as f64),
         ];
         Ok(Totals {
             solve_seconds: run.effort.seconds,
-            updates: run.effort.steps * plan.model.grid.cell_count() as u64,
+            updates: run.effort.steps * cells as u64,
             metrics: metrics
                 .into_iter()
                 .chain(drift.map(|drift| ("mass_drift", drift)))
@@ -310,20 +248,20 @@ impl Plan {
         if let Some(settings) = self.steady {
             let settling = Some(settle(run, window, settings)?);
             self.record(run, &mut rows)?;
-            return Ok(Outcome { settling, ..self.outcome(&mut run.solver, rows)? });
+            return Ok(Outcome { settling, ..self.outcome(&mut run.solver, window, rows)? });
         }
-        while run.solver.state.tally.time < window.end {
+        while run.solver.tally.time < window.end {
             run.step(|solver| {
-                solver.step(window.step_end(solver.state.tally.time, solver.step_limit()))
+                solver.step(window.step_end(solver.tally.time, solver.step_limit()))
             })?;
             self.record(run, &mut rows)?;
         }
-        self.outcome(&mut run.solver, rows)
+        self.outcome(&mut run.solver, window, rows)
     }
 
     /// Adds a row of probes and writes a frame, if they are due.
     fn record(&self, run: &mut Timeline<Solver>, rows: &mut Vec<f64>) -> Result<()> {
-        let time = run.solver.state.tally.time;
+        let time = run.solver.tally.time;
         if run.recorder.is_row_due(time) {
             if self.probes.iter().any(Probe::is_on_a_wall) {
                 run.solver.feel()?;
@@ -339,7 +277,12 @@ impl Plan {
     }
 
     /// A steady gas has no step in time.
-    fn outcome(&self, solver: &mut Solver, probe_rows: Vec<f64>) -> Result<Outcome> {
+    fn outcome(
+        &self,
+        solver: &mut Solver,
+        window: Window,
+        probe_rows: Vec<f64>,
+    ) -> Result<Outcome> {
         if solver.walls.iter().any(|wall| wall.exchange.is_some()) {
             solver.feel()?;
         }
@@ -349,20 +292,24 @@ impl Plan {
         let is_coupled = solver.walls.iter().any(|wall| wall.faces.is_some() && wall.moves());
         let limits = Limits { window: step.filter(|_| is_coupled), step };
         let mut outcome = Outcome { probe_rows, limits, ..Outcome::default() };
-        let Solver { model, state, walls, ports, .. } = solver;
+        let Solver { model, tally, tiers, walls, ports, blast, .. } = solver;
         for port in ports {
-            port.feel(model.gas, &model.grid, &state.flow, 0);
+            port.feel(model, &tiers[0].flows[0], 0);
             let (fields, applied) = port.close(model.gas);
             outcome.outputs.extend(fields);
             outcome.applied.push(applied);
         }
         let gas = |point| {
-            model.gas.primitive(state.flow.get(&model.grid, model.grid.cell_at(point)))[PRESSURE]
+            let tier = sample::tier_at(tiers, point);
+            tier.model.primitive(tier.at(tier.model.grid.cell_at(point)))[PRESSURE]
         };
         for wall in walls {
             if let Some((fields, applied)) =
-                wall.close(&model.grid, state.tally.time, model.is_steady, gas)
+                wall.close(finest(tiers), tally.time, model.is_steady, gas)
             {
+                for map in &mut blast.maps {
+                    map.observe_faces(&self.gauges, model, wall, &fields[0].values, window)?;
+                }
                 outcome.outputs.extend(fields);
                 outcome.applied.extend(applied);
             }
@@ -385,20 +332,6 @@ fn interface(name: &str, geometry: Geometry, model: &Model) -> Interface {
         reads.extend(THERMAL.map(|quantity| Reading { quantity, required: false }));
     }
     Interface::new(name, geometry, writes, reads)
-}
-
-/// Roughly, on one core.
-fn step_seconds(model: &Model, has_walls: bool) -> f64 {
-    let factor = |applies: bool, factor: f64| if applies { factor } else { 1.0 };
-    let per_cell = match model.is_steady {
-        true => 6e-6,
-        false => {
-            1e-7 * model.grid.dimensions as f64
-                * factor(model.transport.is_some(), 1.5)
-                * factor(has_walls, 1.3)
-        }
-    };
-    per_cell * model.grid.cell_count() as f64
 }
 
 fn out_of_order() -> Error {

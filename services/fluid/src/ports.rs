@@ -3,7 +3,7 @@
 //! The partner's mass and energy are the fluxes there, shared evenly among the faces. The pressure on a face follows
 //! from the wave that reaches it from inside, and goes back to the partner.
 
-use rensei_grid::{Block, Cell, Grid};
+use rensei_grid::Cell;
 use rensei_input::{At, Error, Place, Result};
 use rensei_mesh::Vector;
 use rensei_participant::{Applied, Field, Geometry, Interface, Quantity, Reading, Window};
@@ -71,25 +71,21 @@ impl Port {
         let side =
             side.ok_or_else(|| Error::unknown("side", &given.side, sides).at(given.side.place()))?;
         let (axis, is_upper) = (side / 2, side % 2 == 1);
-        let mut layer = Block { first: [0; 3], size: grid.cells };
-        (layer.first[axis], layer.size[axis]) = (usize::from(is_upper) * (grid.cells[axis] - 1), 1);
         let is_within = |cell: &Cell| {
             let point = grid.centre(*cell)
                 + Vector::ith(axis, (f64::from(is_upper) - 0.5) * grid.spacing[axis]);
             given.condition.as_ref().is_none_or(|condition| condition.at(point.into(), 0.0) != 0.0)
         };
         let faces: Vec<_> =
-            layer.each_cell().filter(is_within).map(|cell| (cell, [0.0; 5])).collect();
-        let fault = if model.is_steady {
-            "a steady gas cannot have a port"
-        } else if !boundaries.0[axis][side % 2].kind.is_mirror() {
+            grid.side(axis, is_upper).filter(is_within).map(|cell| (cell, [0.0; 5])).collect();
+        let fault = if !boundaries.0[axis][side % 2].kind.is_mirror() {
             "a port must be in a side that is a wall or a plane of symmetry"
         } else if given.condition.as_ref().is_some_and(|condition| condition.varies_in_time()) {
             "a port's `where` must not depend on `t`"
         } else if faces.is_empty() {
             "this port's `where` holds on no cell of its side"
         } else {
-            let area = faces.len() as f64 * grid.cell_volume() / grid.spacing[axis];
+            let area = faces.len() as f64 * grid.section(faces[0].0, axis, 0.0);
             let (name, place) = (name.to_owned(), given.place());
             return Ok(Self {
                 name,
@@ -136,14 +132,15 @@ impl Port {
     }
 
     /// Sets the fluxes for a stage that starts from this `flow`.
-    pub(crate) fn feel(&mut self, gas: Gas, grid: &Grid, flow: &Flow, stage: usize) {
+    pub(crate) fn feel(&mut self, model: &Model, flow: &Flow, stage: usize) {
+        let gas = model.gas;
         let (sense, share) =
             (if self.is_upper { -1.0 } else { 1.0 }, (self.faces.len() as f64).recip());
         let (mass, given) =
             (self.inflow.0 / self.area, self.inflow.1.map(|energy| energy / self.area));
         self.found[stage] = [0.0; 3];
         for (cell, flux) in &mut self.faces {
-            let inside = gas.primitive(flow.get(grid, *cell));
+            let inside = model.primitive(flow.at(model.grid.locate(*cell)));
             let own = gas.heat_capacity() * gas.temperature(&inside)
                 + 0.5 * velocity(&inside).norm_squared();
             let energy = given.unwrap_or(mass * own);

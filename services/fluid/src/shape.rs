@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 use nalgebra::{Rotation3, Unit as Direction};
 use rensei_grid::Grid;
 use rensei_input::{Angle, At, Result, Unit};
-use rensei_mesh::{Surface, Vector, read_stl};
+use rensei_mesh::{Bounds, Surface, Vector, read_stl};
 use rensei_participant::Files;
 
+use crate::gas::show;
 use crate::settings::{Point, Rotation, Shape};
 
 pub(crate) fn one_per_axis<T>(list: &At<Vec<T>>, dimensions: usize) -> Result<()> {
@@ -31,6 +32,14 @@ fn vector(given: &Point, grid: &Grid, rest: Vector) -> Result<Vector> {
 /// A point, in the middle of the slab unless it says otherwise.
 pub(crate) fn point(given: &Point, grid: &Grid) -> Result<Vector> {
     vector(given, grid, 0.5 * (grid.min + grid.max))
+}
+
+/// One that is in the domain.
+pub(crate) fn inside(given: &Point, grid: &Grid) -> Result<Vector> {
+    match point(given, grid)? {
+        point if grid.contains(point) => Ok(point),
+        point => Err(given.error(format!("{} is outside the domain", show(point)))),
+    }
 }
 
 /// A shape that has an inside.
@@ -91,6 +100,42 @@ impl Solid {
         }
     }
 
+    pub(crate) fn bounds(&self) -> Bounds {
+        match *self {
+            Self::Box { min, max } => Bounds { min, max },
+            Self::Sphere { centre, radius } => {
+                Bounds { min: centre.add_scalar(-radius), max: centre.add_scalar(radius) }
+            }
+            Self::Cylinder { base, top, radius, .. } => {
+                let reach = (top - base)
+                    .normalize()
+                    .map(|cosine| radius * (1.0 - cosine * cosine).max(0.0).sqrt());
+                Bounds { min: base.inf(&top) - reach, max: base.sup(&top) + reach }
+            }
+        }
+    }
+
+    /// Whether it may reach into a box that meets its bounds.
+    pub(crate) fn nears(&self, Bounds { min, max }: Bounds) -> bool {
+        let nearest = |point: Vector| point.sup(&min).inf(&max);
+        match *self {
+            Self::Box { .. } => true,
+            Self::Sphere { centre, .. } => self.contains(nearest(centre)),
+            Self::Cylinder { base, top, radius, .. } => {
+                let along = |point: Vector| {
+                    base.lerp(
+                        &top,
+                        ((point - base).dot(&(top - base)) / (top - base).norm_squared())
+                            .clamp(0.0, 1.0),
+                    )
+                };
+                let on_axis =
+                    (0..8).fold(along(0.5 * (min + max)), |point, _| along(nearest(point)));
+                (nearest(on_axis) - on_axis).norm() <= radius
+            }
+        }
+    }
+
     pub(crate) fn contains(&self, point: Vector) -> bool {
         match *self {
             Self::Box { min, max } => min <= point && point <= max,
@@ -121,14 +166,16 @@ fn angles(sector: Option<&At<Vec<Angle>>>) -> Result<Option<[f64; 2]>> {
     }
 }
 
-/// A shape's surface. What had to be mended in a file is added to `warnings`.
+/// A shape's surface, for cells that are halved to some `level`. What had to be mended in a file is added to
+/// `warnings`.
 pub(crate) fn surface(
     shape: &At<Shape>,
     grid: &Grid,
+    level: usize,
     files: &mut dyn Files,
     warnings: &mut Vec<String>,
 ) -> Result<Surface> {
-    let edge = grid.spacing.rows(0, grid.dimensions).min();
+    let edge = grid.spacing.rows(0, grid.dimensions).min() * 0.5f64.powi(level as i32);
     match &**shape {
         Shape::Plate { corners } => plate(corners, grid),
         Shape::Stl { file, length_unit } => {

@@ -5,6 +5,7 @@ use rensei_input::Result;
 use rensei_participant::{Checkpoint, Rewind, Values, require_fit};
 use serde::{Deserialize, Serialize};
 
+use crate::blast::Blast;
 use crate::solver::Solver;
 use crate::state::Tally;
 use crate::walls::{Wall, WallState};
@@ -14,6 +15,8 @@ pub(crate) struct Snapshot {
     tally: Tally,
     flow: Values,
     walls: Vec<WallState>,
+    #[serde(default)]
+    blast: Blast,
 }
 
 impl Rewind for Solver {
@@ -21,9 +24,12 @@ impl Rewind for Solver {
     const FORMAT: u32 = 1;
 
     fn snapshot(&self) -> Snapshot {
+        let mut flow = Vec::with_capacity(self.gathered());
+        self.tiers.iter().for_each(|tier| tier.flows[0].gather(&tier.model.grid, &mut flow));
         Snapshot {
-            tally: self.state.tally,
-            flow: self.state.flow.gather(&self.model.grid).into(),
+            tally: self.tally,
+            flow: flow.into(),
+            blast: self.blast.clone(),
             walls: self.walls.iter().map(Wall::state).collect(),
         }
     }
@@ -36,13 +42,32 @@ impl Rewind for Solver {
         checkpoint.get("state")
     }
 
-    fn restore(&mut self, Snapshot { tally, flow, walls }: &Snapshot) -> Result<()> {
-        let length = self.model.variables() * self.model.grid.cell_count();
-        require_fit([(flow.len(), length), (walls.len(), self.walls.len())])?;
-        self.state.tally = *tally;
-        self.state.flow.scatter(&self.model.grid, flow);
+    fn restore(&mut self, Snapshot { tally, flow, walls, blast }: &Snapshot) -> Result<()> {
+        let fitting = blast
+            .maps
+            .iter()
+            .zip(&self.blast.maps)
+            .filter(|(theirs, own)| theirs.fits(own))
+            .count();
+        require_fit([
+            (flow.len(), self.gathered()),
+            (walls.len(), self.walls.len()),
+            (blast.points.len(), self.blast.points.len()),
+            (blast.maps.len(), self.blast.maps.len()),
+            (blast.maps.len(), fitting),
+        ])?;
+        self.tally = *tally;
+        self.blast.clone_from(blast);
+        let mut values = &flow[..];
+        self.tiers.iter_mut().for_each(|tier| tier.flows[0].scatter(&tier.model.grid, &mut values));
         self.walls.iter_mut().zip(walls).try_for_each(|(wall, state)| wall.restore(state))?;
-        self.immerse(false);
+        self.immerse();
         Ok(())
+    }
+}
+
+impl Solver {
+    fn gathered(&self) -> usize {
+        self.tiers.iter().map(|tier| tier.flows[0].gathered(&tier.model.grid)).sum()
     }
 }

@@ -4,17 +4,15 @@ use std::collections::TryReserveError;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rensei_grid::{Block, Cell, Grid};
+use rensei_grid::{Block, Grid};
 use serde::{Deserialize, Serialize};
 
 use crate::aligned::Aligned;
-use crate::gas::{Conserved, VELOCITY};
+use crate::gas::VELOCITY;
 use crate::model::Model;
 
-pub(crate) struct State {
-    pub flow: Flow,
-    pub tally: Tally,
-}
+/// A block, and a place in it.
+pub(crate) type Spot = (usize, usize);
 
 /// All of the state that is not a field.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -36,7 +34,7 @@ pub(crate) struct Tally {
     pub multiple: Option<f64>,
 }
 
-/// The conserved variables: block after block, and in each block one variable after another.
+/// The cells' [columns](crate::column): block after block, and in each block one row after another.
 /// Room that a block does not use holds some valid state, so that kernels need not avoid it.
 pub(crate) struct Flow {
     values: Aligned,
@@ -52,11 +50,11 @@ pub(crate) struct BlockFlow<'a> {
 
 impl Flow {
     pub(crate) fn bytes(model: &Model) -> usize {
-        model.grid.block_count() * model.grid.block_room() * model.variables() * size_of::<f64>()
+        model.grid.block_count() * model.grid.block_room() * model.rows.count * size_of::<f64>()
     }
 
     pub(crate) fn new(model: &Model) -> Result<Self, TryReserveError> {
-        let (room, variables) = (model.grid.block_room(), model.variables());
+        let (room, variables) = (model.grid.block_room(), model.rows.count);
         let mut values = Aligned::new(0.0, Self::bytes(model) / size_of::<f64>())?;
         values.chunks_mut(room * variables).for_each(|block| block[..VELOCITY * room].fill(1.0));
         Ok(Self { values, room, variables })
@@ -66,32 +64,59 @@ impl Flow {
         &self.values[index * self.room * self.variables..][..self.room * self.variables]
     }
 
-    pub(crate) fn blocks_mut(&mut self) -> impl IndexedParallelIterator<Item = BlockFlow<'_>> {
+    /// From the `first` on.
+    pub(crate) fn blocks_mut(
+        &mut self,
+        first: usize,
+    ) -> impl IndexedParallelIterator<Item = BlockFlow<'_>> {
         let room = self.room;
-        self.values
+        self.values[first * room * self.variables..]
             .par_chunks_mut(room * self.variables)
             .map(move |values| BlockFlow { values, room })
     }
 
-    /// The values in an order that does not depend on the blocks: one variable after another,
-    /// each with x running fastest.
-    pub(crate) fn gather(&self, grid: &Grid) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.variables * grid.cell_count());
-        rows(grid, self.variables).for_each(|row| values.extend_from_slice(&self.values[row]));
-        values
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.values.copy_from_slice(&other.values);
     }
 
-    /// The reverse of [`Self::gather`].
-    pub(crate) fn scatter(&mut self, grid: &Grid, mut values: &[f64]) {
-        for row in rows(grid, self.variables) {
+    /// Adds the values to a list. If the grid is whole their order does not depend on its blocks: one
+    /// row after another, each with x running fastest.
+    pub(crate) fn gather(&self, grid: &Grid, values: &mut Vec<f64>) {
+        self.stretches(grid).for_each(|row| values.extend_from_slice(&self.values[row]));
+    }
+
+    /// How many those are.
+    pub(crate) fn gathered(&self, grid: &Grid) -> usize {
+        if grid.is_whole() { self.variables * grid.cell_count() } else { self.values.len() }
+    }
+
+    /// The reverse of [`Self::gather`], which takes its own from the front of the list.
+    pub(crate) fn scatter(&mut self, grid: &Grid, values: &mut &[f64]) {
+        for row in self.stretches(grid) {
             let (these, rest) = values.split_at(row.len());
             self.values[row].copy_from_slice(these);
-            values = rest;
+            *values = rest;
         }
     }
 
-    /// Copies out the cells at these `places`, each a block and a place in it.
-    pub(crate) fn read<const N: usize>(&self, places: &[(usize, usize)], states: &mut [[f64; N]]) {
+    /// Where each stretch of those is stored.
+    fn stretches<'a>(&self, grid: &'a Grid) -> impl Iterator<Item = Range<usize>> + use<'a> {
+        let ([nx, ny, nz], width) = (grid.cells, grid.block_cells[0]);
+        let (room, variables, all) =
+            (self.room, self.variables, (!grid.is_whole()).then_some(0..self.values.len()));
+        let stretches = Block { first: [0; 3], size: [nx.div_ceil(width), ny, nz] };
+        let each = (0..if all.is_some() { 0 } else { variables }).flat_map(move |variable| {
+            stretches.each_cell().map(move |[stretch, j, k]| {
+                let (block, place) = grid.locate([stretch * width, j, k]);
+                let first = (block * variables + variable) * room + place;
+                first..first + width.min(nx - stretch * width)
+            })
+        });
+        all.into_iter().chain(each)
+    }
+
+    /// Copies out the cells at these `places`.
+    pub(crate) fn read<const N: usize>(&self, places: &[Spot], states: &mut [[f64; N]]) {
         for (&(block, place), state) in places.iter().zip(states) {
             *state = std::array::from_fn(|variable| {
                 self.values[(block * N + variable) * self.room + place]
@@ -100,7 +125,7 @@ impl Flow {
     }
 
     /// The reverse.
-    pub(crate) fn write<const N: usize>(&mut self, places: &[(usize, usize)], states: &[[f64; N]]) {
+    pub(crate) fn write<const N: usize>(&mut self, places: &[Spot], states: &[[f64; N]]) {
         let (room, values) = (self.room, &mut *self.values);
         for (&(block, place), state) in places.iter().zip(states) {
             (0..N).for_each(|variable| {
@@ -109,43 +134,31 @@ impl Flow {
         }
     }
 
-    pub(crate) fn get(&self, grid: &Grid, cell: Cell) -> Conserved {
-        self.at(grid.locate(cell))
+    /// A cell's numbers, by their rows.
+    #[inline]
+    pub(crate) fn at(&self, (block, place): Spot) -> impl Fn(usize) -> f64 + Copy {
+        let (values, room) = (&self.block(block)[place..], self.room);
+        move |row| values[row * room]
     }
 
-    pub(crate) fn at(&self, (block, place): (usize, usize)) -> Conserved {
-        let block = self.block(block);
-        std::array::from_fn(|variable| {
-            block.get(variable * self.room + place).copied().unwrap_or(0.0)
-        })
+    /// The same as a whole.
+    pub(crate) fn copy(&self, spot: Spot, column: &mut [f64]) {
+        let cell = self.at(spot);
+        column.iter_mut().enumerate().for_each(|(row, value)| *value = cell(row));
     }
 
-    pub(crate) fn set(&mut self, grid: &Grid, cell: Cell, state: Conserved) {
-        let (block, place) = grid.locate(cell);
+    pub(crate) fn set(&mut self, (block, place): Spot, column: &[f64]) {
         let length = self.room * self.variables;
         BlockFlow { values: &mut self.values[block * length..][..length], room: self.room }
-            .set(place, state);
+            .set(place, column);
     }
-}
-
-/// Where each stretch of cells along x is stored.
-fn rows(grid: &Grid, variables: usize) -> impl Iterator<Item = Range<usize>> {
-    let ([nx, ny, nz], width, room) = (grid.cells, grid.block_cells[0], grid.block_room());
-    let stretches = Block { first: [0; 3], size: [nx.div_ceil(width), ny, nz] };
-    (0..variables).flat_map(move |variable| {
-        stretches.each_cell().map(move |[stretch, j, k]| {
-            let (block, place) = grid.locate([stretch * width, j, k]);
-            let first = (block * variables + variable) * room + place;
-            first..first + width.min(nx - stretch * width)
-        })
-    })
 }
 
 impl BlockFlow<'_> {
-    pub(crate) fn set(&mut self, place: usize, state: Conserved) {
-        self.values
-            .chunks_mut(self.room)
-            .zip(state)
-            .for_each(|(variable, value)| variable[place] = value);
+    pub(crate) fn set(&mut self, place: usize, column: &[f64]) {
+        column
+            .iter()
+            .enumerate()
+            .for_each(|(row, &value)| self.values[row * self.room + place] = value);
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Transport {
     /// The bulk viscosity less two thirds of the viscosity.
     pub second_viscosity: f64,
     pub conductivity: f64,
+    /// Unless the conductivity itself is given.
+    pub prandtl: Option<f64>,
     /// The largest diffusivity, of momentum or of internal energy, times the density.
     pub diffusion: f64,
     /// A and S in the factor A T^1.5 / (T + S).
@@ -23,6 +25,22 @@ pub(crate) struct Transport {
 }
 
 impl Transport {
+    /// Of a mixture whose cells each have their own, for the ratio of its viscosities.
+    pub(crate) const KINETIC: Self = Self {
+        viscosity: 1.0,
+        second_viscosity: -2.0 / 3.0,
+        conductivity: 1.0,
+        prandtl: None,
+        diffusion: 0.0,
+        sutherland: None,
+    };
+
+    /// The same with a cell's own coefficients.
+    pub(crate) fn with(self, viscosity: f64, conductivity: f64) -> Self {
+        let second_viscosity = self.second_viscosity / self.viscosity * viscosity;
+        Self { viscosity, second_viscosity, conductivity, sutherland: None, ..self }
+    }
+
     /// `None` for an inviscid gas.
     pub(crate) fn new(settings: &GasSettings, gas: Gas) -> Result<Option<Self>> {
         let GasSettings { bulk_viscosity, conductivity, prandtl, sutherland, .. } = settings;
@@ -33,14 +51,14 @@ impl Transport {
             prandtl.iter().try_for_each(|given| Err(given.error(needless)))?;
             return sutherland.as_ref().map_or(Ok(None), |given| Err(given.error(needless)));
         };
-        let conductivity = match (conductivity, prandtl) {
+        let (conductivity, prandtl) = match (conductivity, prandtl) {
             (Some(_), Some(both)) => {
                 return Err(both.error("give either `conductivity` or `prandtl`"));
             }
-            (Some(given), None) => given.si(),
+            (Some(given), None) => (given.si(), None),
             (None, given) => {
-                viscosity * gas.heat_capacity()
-                    / given.as_ref().map_or(PRANDTL_OF_AIR, |given| given.si())
+                let prandtl = given.as_ref().map_or(PRANDTL_OF_AIR, |given| given.si());
+                (viscosity * gas.heat_capacity() / prandtl, Some(prandtl))
             }
         };
         let bulk = match bulk_viscosity {
@@ -56,6 +74,7 @@ impl Transport {
             viscosity,
             second_viscosity: bulk - 2.0 / 3.0 * viscosity,
             conductivity,
+            prandtl,
             diffusion: (4.0 / 3.0 * viscosity + bulk)
                 .max(gas.gamma * conductivity / gas.heat_capacity()),
             sutherland,

@@ -1,4 +1,4 @@
-//! Pictures of each participant's `fields.pvd`, under one slider for the time.
+//! Pictures of each participant's `fields.pvd` and `blast.pvd`, under one slider for the time.
 
 mod canvas;
 mod cuts;
@@ -20,7 +20,10 @@ use crate::plot::{Axis, bounds, varies};
 use crate::run::Run;
 
 /// The arrays that are drawn, in order, with their units.
-const FIELDS: [(&str, &str); 11] = [
+const FIELDS: [(&str, &str); 14] = [
+    ("peak_overpressure", "Pa"),
+    ("impulse", "Pa·s"),
+    ("arrival_time", "s"),
     ("pressure", "Pa"),
     ("displacement", "m"),
     ("von_mises", "Pa"),
@@ -33,6 +36,8 @@ const FIELDS: [(&str, &str); 11] = [
     ("heat_flux", "W/m²"),
     ("mass_flow", "kg/s"),
 ];
+/// Each with what follows the participant's name in its heading.
+const SERIES: [(&str, &str); 2] = [("fields.pvd", ""), ("blast.pvd", ", on its walls")];
 const MOST_FIELDS: usize = 4;
 const MOST_FRAMES: usize = 26;
 /// Frames are left out so that no more bytes are read of one series, or written for all.
@@ -86,12 +91,13 @@ fn moment(run: &Run, time: f64) -> String {
 }
 
 pub(crate) fn section(run: &Run) -> Option<Markup> {
-    let has_fields = |name: &&String| run.folder.inside(name).path("fields.pvd").is_file();
-    let names: Vec<&String> = run.outline.participants.keys().filter(has_fields).collect();
+    let all = run.outline.participants.keys().flat_map(|name| SERIES.map(|series| (name, series)));
+    let names: Vec<_> =
+        all.filter(|(name, series)| run.folder.inside(name).path(series.0).is_file()).collect();
     let (mut longest, mut room, mut figures) = (Vec::new(), WRITTEN, Vec::new());
-    for (at, name) in names.iter().enumerate() {
-        let drawn =
-            figure(run, name, room / (names.len() - at)).map_err(|error| error.within(name));
+    for (at, &(name, series)) in names.iter().enumerate() {
+        let drawn = figure(run, name, series, room / (names.len() - at))
+            .map_err(|error| error.within(name));
         let (times, figure) = drawn.unwrap_or_else(|error| (Vec::new(), or_note(Err(error))));
         longest = std::cmp::max_by_key(times, longest, Vec::len);
         room = room.saturating_sub(figure.0.len());
@@ -111,9 +117,14 @@ pub(crate) fn section(run: &Run) -> Option<Markup> {
 }
 
 /// One participant's, in at most this many bytes, and the times of its frames.
-fn figure(run: &Run, name: &str, budget: usize) -> Result<(Vec<f64>, Markup)> {
+fn figure(
+    run: &Run,
+    name: &str,
+    (series, suffix): (&str, &str),
+    budget: usize,
+) -> Result<(Vec<f64>, Markup)> {
     let folder = run.folder.inside(name);
-    let mut all = vtk::series(&folder.path("fields.pvd"))?;
+    let mut all = vtk::series(&folder.path(series))?;
     // The way to a steady state means nothing.
     all.drain(..if run.outline.steady { all.len().saturating_sub(1) } else { 0 });
     let Some(last) = all.last() else { return Ok((Vec::new(), html! {})) };
@@ -150,7 +161,7 @@ fn figure(run: &Run, name: &str, budget: usize) -> Result<(Vec<f64>, Markup)> {
     let height = layout.height + layout.beyond.map_or(18, |_| FOOT);
     let figure = html! {
         figure.field {
-            h3 { (name) select aria-label="field" { @for scale in &scales { option { (scale.name) } } } }
+            h3 { (name) (suffix) select aria-label="field" { @for scale in &scales { option { (scale.name) } } } }
             svg viewBox={ "0 0 " (WIDTH) " " (height) } role="img" aria-label=(name) {
                 @for (layer, scale) in scales.iter().enumerate() {
                     g.layer hidden[layer > 0] {

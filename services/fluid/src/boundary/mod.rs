@@ -3,16 +3,21 @@
 mod open;
 
 use open::Opening;
-use rensei_grid::{Block, Cell, Grid};
+use rensei_grid::Cell;
 use rensei_input::{At, Error, Result};
 use rensei_mesh::Vector;
+use rustc_hash::FxHashMap;
 
-use crate::gas::{Primitive, VELOCITY, positive, show, vector_at};
+use crate::gas::{DENSITY, Gas, PRESSURE, Primitive, VELOCITY, positive, show, vector_at};
 use crate::model::Model;
-use crate::settings::{BoundaryEntry, BoundaryKind, BoundarySettings, Settings, StateSettings};
+use crate::recipe::{Parcel, Recipe, is_ingredient};
+use crate::settings::{BoundaryEntry, BoundaryKind, BoundarySettings, Settings};
 use crate::shape::one_per_axis;
 
 pub(crate) const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
+
+/// A larger γ is taken as that of a liquid, whose pressure is shifted.
+const STIFFEST: f64 = 7.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct Boundary {
@@ -20,10 +25,14 @@ pub(crate) struct Boundary {
     axis: usize,
     is_upper: bool,
     given: BoundarySettings,
-    state: StateSettings,
+    state: Recipe,
     varies_in_time: bool,
     /// The state beyond each of its cells; empty until it is first needed.
     outside: Vec<Primitive>,
+    /// The same as columns, and each cell's place among them.
+    columns: Vec<f64>,
+    places: FxHashMap<Cell, usize>,
+    scratch: (Parcel, Vec<f64>, Vec<f64>),
 }
 
 /// The lower and the upper boundary of each axis.
@@ -31,8 +40,11 @@ pub(crate) struct Boundary {
 pub(crate) struct Boundaries(pub [[Boundary; 2]; 3]);
 
 impl Boundaries {
-    pub(crate) fn new(settings: &Settings, grid: &Grid) -> Result<Self> {
-        let mut boundaries: [[Boundary; 2]; 3] = Default::default();
+    pub(crate) fn new(settings: &Settings, model: &Model) -> Result<Self> {
+        let (grid, mut boundaries) = (&model.grid, <[[Boundary; 2]; 3]>::default());
+        if grid.is_axisymmetric && grid.min.y == 0.0 {
+            boundaries[1][0].kind = BoundaryKind::Symmetry;
+        }
         let sides = &SIDES[..2 * grid.dimensions];
         for (name, entry) in &settings.boundaries {
             let side = sides.iter().position(|side| side == name);
@@ -40,7 +52,8 @@ impl Boundaries {
                 Error::unknown(&format!("side of a {}D domain", grid.dimensions), name, sides)
                     .at(entry.place())
             })?;
-            check_keys(entry, grid.dimensions)?;
+            let state = Recipe::new(entry.0.state(), entry.place(), settings, &model.medium)?;
+            check_keys(entry, &state, model)?;
             let (kind, opposite) = (entry.0.kind, settings.boundaries.get(SIDES[side ^ 1]));
             if kind == BoundaryKind::Periodic
                 && opposite.is_none_or(|opposite| opposite.0.kind != kind)
@@ -48,15 +61,14 @@ impl Boundaries {
                 return Err(entry
                     .error(format!("`{name}` is periodic, so `{}` must be too", SIDES[side ^ 1])));
             }
-            let mut formulas = entry.0.keys().flat_map(|key| key.formulas);
             boundaries[side / 2][side % 2] = Boundary {
                 kind,
                 axis: side / 2,
                 is_upper: side % 2 == 1,
-                varies_in_time: kind.is_open() && formulas.any(|formula| formula.varies_in_time()),
+                varies_in_time: kind.is_open() && entry.0.keys().any(|key| key.varies_in_time),
                 given: entry.0.clone(),
-                state: entry.0.state(),
-                outside: Vec::new(),
+                state,
+                ..Boundary::default()
             };
         }
         Ok(Self(boundaries))
@@ -96,8 +108,8 @@ impl Boundaries {
         self.0
             .as_flattened()
             .iter()
-            .flat_map(|boundary| &boundary.outside)
-            .map(|state| model.wave_rate(state))
+            .flat_map(|boundary| boundary.columns.chunks(model.rows.count))
+            .map(|column| model.rate(column))
             .fold(0.0, f64::max)
     }
 
@@ -107,7 +119,7 @@ impl Boundaries {
 }
 
 /// Refuses a key that a boundary's kind has no use for, and the lack of one that it needs.
-fn check_keys(entry: &At<BoundaryEntry>, dimensions: usize) -> Result<()> {
+fn check_keys(entry: &At<BoundaryEntry>, state: &Recipe, model: &Model) -> Result<()> {
     let given = &entry.0;
     let has = |name: &str| given.keys().any(|key| key.name == name);
     let (what, needed, optional): (&str, &[&str], &[&str]) = match given.kind {
@@ -115,8 +127,10 @@ fn check_keys(entry: &At<BoundaryEntry>, dimensions: usize) -> Result<()> {
             ("a wall", &[], &["velocity", "temperature", "heat_flux", "where", "coupled"])
         }
         BoundaryKind::Inflow | BoundaryKind::NonReflecting => {
-            if given.kind == BoundaryKind::Inflow || given.keys().next().is_some() {
-                given.state().check(dimensions, entry.place())?;
+            if given.kind == BoundaryKind::Inflow
+                || given.keys().any(|key| !is_ingredient(key.name))
+            {
+                state.require_state(&model.medium)?;
             }
             ("this kind of boundary", &[], &["density", "pressure", "temperature", "velocity"])
         }
@@ -130,18 +144,22 @@ fn check_keys(entry: &At<BoundaryEntry>, dimensions: usize) -> Result<()> {
         _ => ("this kind of boundary", &[], &[]),
     };
     let allowed = [needed, optional].concat();
-    if let Some(key) = given.keys().find(|key| !allowed.contains(&key.name)) {
+    let feeds = given.kind.is_open() && given.kind != BoundaryKind::Outflow;
+    if let Some(key) =
+        given.keys().find(|key| !(allowed.contains(&key.name) || feeds && is_ingredient(key.name)))
+    {
         let help = match &allowed[..] {
             [] => "it has no keys but `kind`".to_owned(),
             _ => format!("it takes `{}`", allowed.join("`, `")),
         };
         return Err(Error::input(format!("{what} has no `{}`", key.name)).at(key.place).help(help));
     }
-    if let Some(lacking) = needed.iter().find(|name| !has(name)) {
+    let has_default =
+        |name: &str| name.ends_with("temperature") && model.medium.vapour_pressure().is_some();
+    if let Some(lacking) = needed.iter().find(|name| !has(name) && !has_default(name)) {
         return Err(entry.error(format!("{what} needs a `{lacking}`")));
     }
-    given.velocity.iter().try_for_each(|velocity| one_per_axis(velocity, dimensions))?;
-    given.direction.iter().try_for_each(|direction| one_per_axis(direction, dimensions))
+    given.direction.iter().try_for_each(|direction| one_per_axis(direction, model.grid.dimensions))
 }
 
 impl Boundary {
@@ -155,55 +173,62 @@ impl Boundary {
             return Ok(());
         }
         self.outside.clear();
-        let grid = &model.grid;
-        let mut layer = Block { first: [0; 3], size: grid.cells };
-        (layer.first[self.axis], layer.size[self.axis]) =
-            (if self.is_upper { grid.cells[self.axis] - 1 } else { 0 }, 1);
-        let state = &self.state;
-        for cell in layer.each_cell() {
+        self.columns.clear();
+        let (grid, (mut parcel, mut column, mut scratch)) =
+            (&model.grid, std::mem::take(&mut self.scratch));
+        column.resize(model.rows.count, 0.0);
+        for (place, cell) in grid.side(self.axis, self.is_upper).enumerate() {
             let mut point = grid.centre(cell);
             point[self.axis] = if self.is_upper { grid.max } else { grid.min }[self.axis];
-            let initial = || {
-                let state = model.initial.at(model.gas, grid.centre(cell), time)?;
-                Ok(model.lifted(state, self.axis, 0.5 * self.outward()))
-            };
-            self.outside.push(match self.kind {
-                BoundaryKind::Inlet | BoundaryKind::Outlet => {
-                    self.completed(model, initial()?, point, time)?
-                }
-                _ if state.is_empty() => initial()?,
-                _ => state.at(model.gas, point, time, Vector::zeros())?,
-            });
+            model.initial.at(&model.medium, grid.centre(cell), time, &mut parcel)?;
+            parcel.state = model.lifted(parcel.state, self.axis, 0.5 * self.outward());
+            if self.state.thermal_keys > 0 {
+                parcel.state[VELOCITY..].fill(0.0);
+            }
+            if self.state.keys > 0 {
+                self.state.lay(&model.medium, &mut parcel, point, time)?;
+            }
+            if matches!(self.kind, BoundaryKind::Inlet | BoundaryKind::Outlet) {
+                self.complete(model, &mut parcel, point, time)?;
+            }
+            model.pour(&parcel, &mut column);
+            model.settle(&mut column, &mut scratch);
+            if let Some(given) =
+                self.given.velocity.as_ref().filter(|_| self.kind == BoundaryKind::Inlet)
+                && parcel.state[VELOCITY + self.axis].abs() >= model.sound_speed(|row| column[row])
+            {
+                return Err(given
+                    .error(format!(
+                        "at {} and t = {time:.6e} s this inlet is supersonic",
+                        show(point)
+                    ))
+                    .help("such a stream needs its whole state, with `kind = \"inflow\"`"));
+            }
+            self.outside.push(parcel.state);
+            self.columns.extend(&column);
+            self.places.insert(cell, place);
         }
+        self.scratch = (parcel, column, scratch);
         Ok(())
     }
 
-    /// What an inlet or an outlet gives at a point, with the rest from the `initial` state there.
-    fn completed(
-        &self,
-        model: &Model,
-        initial: Primitive,
-        point: Vector,
-        time: f64,
-    ) -> Result<Primitive> {
-        let (gas, given) = (model.gas, &self.given);
-        let pressure = given.total_pressure.as_ref().or(given.pressure.as_ref());
-        let pressure = pressure.map_or(Ok(initial[1]), |given| positive(given, point, time))?;
-        let temperature = given.total_temperature.as_ref().or(given.temperature.as_ref());
-        let temperature = temperature
-            .map_or(Ok(gas.temperature(&initial)), |given| positive(given, point, time))?;
-        let mut state = [pressure / (gas.constant * temperature), pressure, 0.0, 0.0, 0.0];
+    /// Adds what only an inlet or an outlet gives at a point.
+    fn complete(&self, model: &Model, parcel: &mut Parcel, point: Vector, time: f64) -> Result<()> {
+        let (medium, given) = (&model.medium, &self.given);
+        if let Some(total) = &given.total_pressure {
+            let pressure = positive(total, point, time)?;
+            let usual =
+                medium.usual_temperature(&parcel.shares, pressure).unwrap_or(parcel.temperature);
+            let temperature = given
+                .total_temperature
+                .as_ref()
+                .map_or(Ok(usual), |it| positive(it, point, time))?;
+            medium.warm(parcel, pressure, temperature);
+        }
         let inward = Vector::ith(self.axis, -self.outward());
         let place = || format!("at {} and t = {time:.6e} s", show(point));
         let velocity = match (&given.velocity, &given.direction) {
-            (Some(formulas), _) => match vector_at(formulas, point, time)? {
-                velocity if velocity.dot(&inward).abs() < gas.sound_speed(&state) => velocity,
-                _ => {
-                    return Err(formulas
-                        .error(format!("{} this inlet is supersonic", place()))
-                        .help("such a stream needs its whole state, with `kind = \"inflow\"`"));
-                }
-            },
+            (Some(_), _) => return Ok(()),
             (_, Some(formulas)) => match vector_at(formulas, point, time)?.normalize() {
                 direction if direction.dot(&inward) > 0.01 => direction,
                 _ => {
@@ -215,30 +240,60 @@ impl Boundary {
             _ if given.total_pressure.is_some() => inward,
             _ => Vector::zeros(),
         };
-        state[VELOCITY..].copy_from_slice(velocity.as_slice());
-        Ok(state)
+        parcel.state[VELOCITY..].copy_from_slice(velocity.as_slice());
+        Ok(())
     }
 
     /// The state of the first ghost cell beyond an open side, next to `cell` whose state is `inside`.
     pub(crate) fn ghost(&self, model: &Model, cell: Cell, inside: Primitive) -> Primitive {
-        let across = (0..3)
-            .rev()
-            .filter(|&axis| axis != self.axis)
-            .fold(0, |index, axis| index * model.grid.cells[axis] + cell[axis]);
-        let opening =
-            Opening { gas: model.gas, normal: VELOCITY + self.axis, outward: self.outward() };
+        self.beyond(model, model.gas, 0.0, cell, inside)
+    }
+
+    /// Turns the `column` of a cell in a mixed fluid into that ghost's. The waves there are taken as those of a
+    /// stiffened gas with the cell's speed of sound.
+    pub(crate) fn mixed_ghost(&self, model: &Model, cell: Cell, column: &mut [f64]) {
+        let inside = model.primitive(|row| column[row]);
+        let modulus = inside[DENSITY] * column[model.rows.sound].powi(2);
+        let gamma = (modulus / inside[PRESSURE]).clamp(1.001, STIFFEST);
+        let shift = (modulus / gamma - inside[PRESSURE]).max(0.0);
+        let mut ghost = self.beyond(model, Gas { gamma, ..model.gas }, shift, cell, inside);
+        ghost[PRESSURE] = ghost[PRESSURE]
+            .max(model.medium.vapour_pressure().unwrap_or(0.0).min(inside[PRESSURE]));
+        let is_fed = self.holds_the_gas() || self.outward() * ghost[VELOCITY + self.axis] < 0.0;
+        if let Some(&place) = self.places.get(&cell).filter(|_| is_fed) {
+            column.copy_from_slice(&self.columns[place * column.len()..][..column.len()]);
+        }
+        model.disturb(column, ghost);
+    }
+
+    /// In a `gas` whose pressures are higher by a `shift`.
+    fn beyond(
+        &self,
+        model: &Model,
+        gas: Gas,
+        shift: f64,
+        cell: Cell,
+        inside: Primitive,
+    ) -> Primitive {
+        let opening = Opening { gas, normal: VELOCITY + self.axis, outward: self.outward() };
         let half_a_cell_out = |state| model.lifted(state, self.axis, 0.5 * opening.outward);
-        let inside = half_a_cell_out(inside);
-        half_a_cell_out(match self.kind {
-            BoundaryKind::Inflow => self.outside[across],
-            BoundaryKind::NonReflecting => opening.duct(inside, self.outside[across]),
+        let shifted = |mut state: Primitive, shift: f64| {
+            state[PRESSURE] += shift;
+            state
+        };
+        let inside = shifted(half_a_cell_out(inside), shift);
+        let outside = || shifted(self.outside[self.places[&cell]], shift);
+        let state = match self.kind {
+            BoundaryKind::Inflow => outside(),
+            BoundaryKind::NonReflecting => opening.duct(inside, outside()),
             BoundaryKind::Inlet if self.given.velocity.is_some() => {
-                opening.inlet(inside, self.outside[across])
+                opening.inlet(inside, outside())
             }
-            BoundaryKind::Inlet => opening.nozzle(inside, self.outside[across]),
-            BoundaryKind::Outlet => opening.outlet(inside, self.outside[across]),
+            BoundaryKind::Inlet => opening.nozzle(inside, outside()),
+            BoundaryKind::Outlet => opening.outlet(inside, outside()),
             _ => inside,
-        })
+        };
+        half_a_cell_out(shifted(state, -shift))
     }
 
     /// Whether heat and momentum diffuse between the gas and its ghost.

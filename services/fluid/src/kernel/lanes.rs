@@ -4,14 +4,15 @@
 //! it is compiled without the processor's vector instructions. Hence `#[inline(always)]`
 //! throughout the kernel, and plain loops in place of closures.
 
-use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, mask64x4};
 
 use crate::gas::{DENSITY, ENERGY, PRESSURE, STILL, VELOCITY};
 
 pub(crate) const LANES: usize = 4;
 
 pub(super) type Lanes<S> = f64x4<S>;
+type Mask<S> = mask64x4<S>;
 /// `N` variables, in the order of [`crate::gas::Primitive`] or [`crate::gas::Conserved`]. In a
 /// sweep the first velocity is the one along it.
 pub(super) type States<S, const N: usize> = [Lanes<S>; N];
@@ -104,26 +105,58 @@ pub(super) fn primitive<S: Simd, const N: usize>(
     state
 }
 
+/// The same with the internal energy per volume in place of the pressure, which is true of any fluid.
 #[inline(always)]
-pub(super) fn conserved<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> States<S, N> {
-    let mut conserved = *state;
-    conserved[ENERGY] = total_energy(gamma, state);
-    for axis in VELOCITY..N {
-        conserved[axis] = state[DENSITY] * state[axis];
-    }
-    conserved
-}
-
-#[inline(always)]
-pub(super) fn total_energy<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> Lanes<S> {
-    let mut speed_squared = state[VELOCITY] * state[VELOCITY];
-    for axis in VELOCITY + 1..N {
-        speed_squared = state[axis].mul_add(state[axis], speed_squared);
-    }
-    (state[DENSITY] * 0.5).mul_add(speed_squared, state[PRESSURE] * (1.0 / (gamma - 1.0)))
+pub(super) fn with_heat<S: Simd, const N: usize>(conserved: &States<S, N>) -> States<S, N> {
+    primitive(2.0, conserved)
 }
 
 #[inline(always)]
 pub(super) fn sound_speed<S: Simd, const N: usize>(gamma: f64, state: &States<S, N>) -> Lanes<S> {
     (state[PRESSURE] * gamma / state[DENSITY]).sqrt()
+}
+
+/// A state with all that a Riemann problem needs of its equation of state.
+#[derive(Clone, Copy)]
+pub(super) struct Side<S: Simd, const N: usize> {
+    pub state: States<S, N>,
+    /// The internal energy per volume.
+    pub heat: Lanes<S>,
+    pub sound: Lanes<S>,
+}
+
+impl<S: Simd, const N: usize> Side<S, N> {
+    /// One where the `condition` holds, and else the other.
+    #[inline(always)]
+    pub(super) fn either(condition: Mask<S>, one: &Self, other: &Self) -> Self {
+        let mut state = one.state;
+        for variable in 0..N {
+            state[variable] = condition.select(one.state[variable], other.state[variable]);
+        }
+        Self {
+            state,
+            heat: condition.select(one.heat, other.heat),
+            sound: condition.select(one.sound, other.sound),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn energy(&self) -> Lanes<S> {
+        let state = &self.state;
+        let mut speed_squared = state[VELOCITY] * state[VELOCITY];
+        for axis in VELOCITY + 1..N {
+            speed_squared = state[axis].mul_add(state[axis], speed_squared);
+        }
+        (state[DENSITY] * 0.5).mul_add(speed_squared, self.heat)
+    }
+
+    #[inline(always)]
+    pub(super) fn conserved(&self) -> States<S, N> {
+        let mut conserved = self.state;
+        conserved[ENERGY] = self.energy();
+        for axis in VELOCITY..N {
+            conserved[axis] = self.state[DENSITY] * self.state[axis];
+        }
+        conserved
+    }
 }

@@ -1,40 +1,38 @@
 //! The positivity-preserving flux limiter of Hu, Adams and Shu (2013).
 //!
 //! A cell's update is the mean of one trial state per face. Each flux is blended with Rusanov's
-//! first-order flux just enough to keep density and pressure positive in both of its trials.
+//! first-order flux just enough to keep density and internal energy positive in both of its trials.
 
 use fearless_simd::prelude::*;
 
-use super::lanes::{Lanes, States, conserved, primitive, sound_speed};
+use super::lanes::{Lanes, Side, States, with_heat};
 use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
 
-/// The share of its first-order value that density or pressure must keep.
+/// The share of its first-order value that density or internal energy must keep.
 const FLOOR: f64 = 1e-3;
 
 /// Limits `flux` between two `cells`. `reach` is the step over the cell's size, times its faces.
 #[inline(always)]
 pub(super) fn limit<S: Simd, const N: usize>(
-    gamma: f64,
     reach: f64,
-    cells: [&States<S, N>; 2],
+    cells: &[Side<S, N>; 2],
     flux: &mut States<S, N>,
 ) {
-    let [(left, left_flux), (right, right_flux)] =
-        [physical(gamma, cells[0]), physical(gamma, cells[1])];
-    let fastest = (cells[0][VELOCITY].abs() + sound_speed(gamma, cells[0]))
-        .max(cells[1][VELOCITY].abs() + sound_speed(gamma, cells[1]));
+    let [(left, left_flux), (right, right_flux)] = [physical(&cells[0]), physical(&cells[1])];
+    let fastest = (cells[0].state[VELOCITY].abs() + cells[0].sound)
+        .max(cells[1].state[VELOCITY].abs() + cells[1].sound);
     let mut safe = *flux;
     for variable in 0..N {
         safe[variable] = (left_flux[variable] + right_flux[variable]
             - fastest * (right[variable] - left[variable]))
             * 0.5;
     }
-    // Pressure is concave in the conserved variables once density is positive, so density is first.
-    for guarded in [DENSITY, PRESSURE] {
+    // Internal energy is concave in the conserved variables once density is positive, so density is first.
+    for guarded in [DENSITY, ENERGY] {
         let mut share = Lanes::splat(fastest.simd, 1.0);
         for (cell, reach) in [(&left, -reach), (&right, reach)] {
-            let (low, high) = (trial(gamma, cell, reach, &safe), trial(gamma, cell, reach, flux));
-            let is_usable = low[DENSITY].simd_gt(0.0) & low[PRESSURE].simd_gt(0.0);
+            let (low, high) = (trial(cell, reach, &safe), trial(cell, reach, flux));
+            let is_usable = low[DENSITY].simd_gt(0.0) & low[ENERGY].simd_gt(0.0);
             let (low, high) = (low[guarded], high[guarded]);
             let allowed =
                 high.simd_ge(low * FLOOR).select(share, low * (1.0 - FLOOR) / (low - high));
@@ -54,11 +52,8 @@ pub(super) fn limit<S: Simd, const N: usize>(
 
 /// A cell's conserved variables and its own flux.
 #[inline(always)]
-fn physical<S: Simd, const N: usize>(
-    gamma: f64,
-    cell: &States<S, N>,
-) -> (States<S, N>, States<S, N>) {
-    let (conserved, mut flux) = (conserved(gamma, cell), *cell);
+fn physical<S: Simd, const N: usize>(side: &Side<S, N>) -> (States<S, N>, States<S, N>) {
+    let (cell, conserved, mut flux) = (&side.state, side.conserved(), side.state);
     for variable in 0..N {
         flux[variable] = conserved[variable] * cell[VELOCITY];
     }
@@ -69,7 +64,6 @@ fn physical<S: Simd, const N: usize>(
 
 #[inline(always)]
 fn trial<S: Simd, const N: usize>(
-    gamma: f64,
     cell: &States<S, N>,
     reach: f64,
     flux: &States<S, N>,
@@ -78,5 +72,5 @@ fn trial<S: Simd, const N: usize>(
     for variable in 0..N {
         state[variable] += flux[variable] * reach;
     }
-    primitive(gamma, &state)
+    with_heat(&state)
 }

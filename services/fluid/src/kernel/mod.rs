@@ -1,10 +1,18 @@
 //! One Runge-Kutta stage, block by block. A block's result depends only on the stage's input, so
 //! the bits are the same for any number of threads.
 
+mod carry;
+mod close;
+mod diffusion;
+mod front;
 mod hllc;
+mod koren;
 mod lanes;
 mod limiter;
 mod mend;
+mod rings;
+mod seams;
+mod sources;
 mod sweep;
 mod tile;
 mod viscous;
@@ -21,11 +29,15 @@ use lanes::{Lanes, load, load_all, primitive, sound_speed, store};
 use nalgebra::Vector2;
 use rayon::prelude::*;
 use rensei_grid::Block;
+use seams::Seam;
+pub(crate) use seams::Seams;
 use sweep::Sweep;
+pub(crate) use tile::HALO;
 use tile::{Tile, starts};
 
 use crate::boundary::Boundaries;
 use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
+use crate::medium::Kind;
 use crate::model::Model;
 use crate::ports::Port;
 use crate::state::Flow;
@@ -43,21 +55,33 @@ pub(crate) struct Stage<'a> {
     pub immersion: &'a Immersion,
     pub layer: &'a Layer,
     pub ports: &'a [Port],
+    /// Those of the next smaller cubes, which have done this stage.
+    pub finer: Option<&'a Seams>,
     /// The flow at the step's start, and after the stage before. Without the first, the result is
     /// only the change.
     pub start: Option<&'a Flow>,
     pub input: &'a Flow,
     /// 0, 1 or 2.
     pub number: usize,
+    pub time: f64,
     pub step: f64,
     pub is_limited: bool,
+}
+
+/// Why a cell has no result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fault {
+    /// Its density or its pressure is not positive, or a fraction is negative.
+    Empty,
+    /// Its reactions could not be integrated.
+    Stiff,
 }
 
 /// What a stage found in one block.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Report {
-    /// Whether density and pressure are positive everywhere.
-    pub is_gas: bool,
+    /// With the place of a cell that has it.
+    pub fault: Option<(Fault, usize)>,
     /// The highest rate at which waves cross cells; only the last stage finds it.
     pub wave_rate: f64,
     /// Mass per second that comes in through the domain's sides, and that goes out.
@@ -68,33 +92,55 @@ pub(crate) struct Kernel {
     level: Level,
     /// One for each thread.
     tiles: Vec<Mutex<Tile>>,
-    /// One for each block, from the last stage.
+    /// One for each leaf, from the last stage.
     pub reports: Vec<Report>,
+    pub seams: Seams,
+}
+
+/// What a thread has to itself while it works on a block.
+struct Work<'a> {
+    index: usize,
+    tile: &'a mut Tile,
+    patches: &'a mut [Patch],
+    seams: &'a mut [Seam],
+    finer: &'a [(usize, usize)],
+    output: &'a mut [f64],
 }
 
 impl Kernel {
     pub(crate) fn new(model: &Model) -> Result<Self, TryReserveError> {
-        let blocks = model.grid.block_count();
+        let blocks = model.grid.leaf_count();
         let tiles = (0..rayon::current_num_threads()).map(|_| Tile::new(model).map(Mutex::new));
         Ok(Self {
             level: Level::new(),
             tiles: tiles.collect::<Result<_, _>>()?,
             reports: vec![Report::default(); blocks],
+            seams: Seams::none(&model.grid),
         })
     }
 
     /// Writes the stage's result to `output`. `patches` has a list for each block.
     pub(crate) fn run(&mut self, stage: &Stage<'_>, patches: &mut [Vec<Patch>], output: &mut Flow) {
         let (level, tiles) = (self.level, &self.tiles);
-        let blocks =
-            output.blocks_mut().zip(patches).zip(&mut self.reports).enumerate().with_max_len(1);
-        blocks.for_each(|(index, ((output, patches), report))| {
+        let seams = self.seams.own.par_iter_mut().zip(&self.seams.finer);
+        let blocks = output
+            .blocks_mut(0)
+            .zip(patches)
+            .zip(seams)
+            .zip(&mut self.reports)
+            .enumerate()
+            .with_max_len(1);
+        blocks.for_each(|(index, (((output, patches), (seams, finer)), report))| {
             let tile = &tiles[rayon::current_thread_index().unwrap_or(0) % tiles.len()];
             let tile = &mut *tile.lock().unwrap_or_else(PoisonError::into_inner);
-            *report = match stage.model.grid.dimensions {
-                1 => dispatch!(level, simd => stage.block::<_, 3>(simd, index, tile, patches, output.values)),
-                2 => dispatch!(level, simd => stage.block::<_, 4>(simd, index, tile, patches, output.values)),
-                _ => dispatch!(level, simd => stage.block::<_, 5>(simd, index, tile, patches, output.values)),
+            let work = Work { index, tile, patches, seams, finer, output: output.values };
+            *report = match (stage.model.grid.dimensions, stage.model.rows.is_mixed()) {
+                (1, false) => dispatch!(level, simd => stage.block::<_, 3, false>(simd, work)),
+                (2, false) => dispatch!(level, simd => stage.block::<_, 4, false>(simd, work)),
+                (_, false) => dispatch!(level, simd => stage.block::<_, 5, false>(simd, work)),
+                (1, true) => dispatch!(level, simd => stage.block::<_, 3, true>(simd, work)),
+                (2, true) => dispatch!(level, simd => stage.block::<_, 4, true>(simd, work)),
+                (_, true) => dispatch!(level, simd => stage.block::<_, 5, true>(simd, work)),
             };
         });
     }
@@ -109,63 +155,84 @@ fn along(patches: &mut [Patch], axis: usize) -> &mut [Patch] {
 
 impl Stage<'_> {
     #[inline(always)]
-    fn block<S: Simd, const N: usize>(
+    fn block<S: Simd, const N: usize, const IS_MIXED: bool>(
         &self,
         simd: S,
-        index: usize,
-        tile: &mut Tile,
-        patches: &mut [Patch],
-        output: &mut [f64],
+        mut work: Work<'_>,
     ) -> Report {
-        let grid = &self.model.grid;
-        let block = grid.block(index);
-        let mut passage = Vector2::zeros();
-        tile.gather::<S, N>(simd, self, block);
-        output.fill(0.0);
+        let (model, grid, index) = (self.model, &self.model.grid, work.index);
+        let (block, mut passage) = (grid.block(index), Vector2::zeros());
+        work.tile.gather::<S, N, IS_MIXED>(simd, self, block);
+        work.output.fill(0.0);
         for axis in 0..grid.dimensions {
-            let ratio = self.step / grid.spacing[axis];
-            let reach = self.is_limited.then_some(2.0 * grid.dimensions as f64 * ratio);
+            let (tile, patches, ratio) =
+                (&mut *work.tile, along(work.patches, axis), self.step / grid.spacing[axis]);
             let sweep = Sweep {
-                is_steady: self.model.is_steady,
-                is_softened: self.model.is_steady && self.model.transport.is_some(),
+                is_steady: model.is_steady,
+                is_softened: model.is_steady && model.transport.is_some() || tile.warmths.is_some(),
                 axis,
-                gamma: self.model.gas.gamma,
+                gamma: model.gas.gamma,
+                vapour: model.medium.vapour_pressure(),
+                amount: if IS_MIXED { model.rows.pressure * tile.room } else { DENSITY },
                 ratio,
-                reach,
+                reach: self.is_limited.then_some(2.0 * grid.dimensions as f64 * ratio),
             };
-            sweep.run::<S, N>(simd, tile, block.size);
-            mend::mend::<S, N>(simd, self, sweep, block, tile, along(patches, axis), output);
-            passage += self.open_ports::<N>(block, axis, tile);
-            self.add_divergence::<S, N>(simd, axis, block, tile, output);
-            passage += self.passage(block, axis, tile);
+            if IS_MIXED {
+                carry::prepare(simd, self, block, axis, tile, patches);
+            }
+            sweep.run::<S, N, IS_MIXED>(simd, tile, block.size);
+            mend::mend::<S, N, IS_MIXED>(simd, self, sweep, block, tile, patches, work.output);
+            if IS_MIXED {
+                carry::sweep(simd, self, block, axis, tile);
+            }
+            passage += self.open_ports::<N>(block, axis, tile) + self.passage(index, axis, tile);
+            self.add_divergence(simd, 0, axis, &mut work);
         }
-        if let Some(transport) = self.model.transport {
-            viscous::prepare::<N>(self, block, tile);
+        if grid.is_axisymmetric {
+            rings::press(grid, block, work.tile, self.step / grid.spacing.y, work.output);
+        }
+        let mut burning = 0.0;
+        if let (true, Kind::Flame(flame)) = (IS_MIXED, &model.medium.kind) {
+            burning = front::burn(self, flame, index, work.tile, work.output);
+        }
+        if let Some(transport) = model.transport {
+            viscous::prepare::<N>(self, block, work.tile);
             for axis in 0..grid.dimensions {
-                viscous::sweep::<S, N>(simd, self, transport, index, axis, tile);
-                viscous::mend::<N>(self, block, tile, along(patches, axis), output);
-                self.add_divergence::<S, N>(simd, axis, block, tile, output);
+                viscous::sweep::<S, N, IS_MIXED>(simd, self, transport, index, axis, work.tile);
+                if IS_MIXED {
+                    diffusion::sweep(simd, self, block, axis, work.tile);
+                }
+                viscous::mend::<N>(self, block, work.tile, along(work.patches, axis), work.output);
+                self.add_divergence(simd, 1, axis, &mut work);
+            }
+            if grid.is_axisymmetric || model.turbulence.is_some() {
+                sources::add::<N>(self, index, work.tile, work.output);
             }
         }
-        self.add_weight(index, output);
+        self.add_weight(index, work.output);
         let Some(start) = self.start else { return Report::default() };
-        self.combine(simd, start.block(index), index, output);
-        Report { passage, ..self.inspect::<S, N>(simd, block, output) }
+        self.combine(simd, start.block(index), index, work.output);
+        let found = if IS_MIXED {
+            self.close(index, work.tile, work.output)
+        } else {
+            self.inspect::<S, N>(simd, block, work.output)
+        };
+        Report { passage, wave_rate: found.wave_rate.max(burning), ..found }
     }
 
+    /// Of the fluxes that a `pass` has left in the tile.
     #[inline(always)]
-    fn add_divergence<S: Simd, const N: usize>(
-        &self,
-        simd: S,
-        axis: usize,
-        block: Block,
-        tile: &Tile,
-        change: &mut [f64],
-    ) {
-        let ([nx, ny, _], ratio) =
-            (self.model.grid.block_cells, self.step / self.model.grid.spacing[axis]);
-        let (room, length) = (change.len() / N, block.size[0].next_multiple_of(LANES));
-        for variable in 0..N {
+    fn add_divergence<S: Simd>(&self, simd: S, pass: usize, axis: usize, work: &mut Work<'_>) {
+        let (grid, block) = (&self.model.grid, self.model.grid.block(work.index));
+        self.give(pass, axis, block, work.tile, work.seams);
+        self.take(pass, axis, block, work.tile, work.finer);
+        let ([nx, ny, _], ratio, tile) =
+            (grid.block_cells, self.step / grid.spacing[axis], &*work.tile);
+        let (room, length) = (grid.block_room(), block.size[0].next_multiple_of(LANES));
+        if grid.is_axisymmetric && axis == 1 {
+            return rings::add_divergence(grid, block, tile, ratio, work.output);
+        }
+        for variable in 0..self.model.rows.carried.end {
             for k in 0..block.size[2] {
                 for j in 0..block.size[1] {
                     let lower = variable * tile.room + tile.place([0, j, k]);
@@ -173,7 +240,7 @@ impl Stage<'_> {
                         &tile.fluxes[lower + tile.strides[axis]..][..length],
                         &tile.fluxes[lower..][..length],
                     );
-                    let row = &mut change[variable * room + (k * ny + j) * nx..][..length];
+                    let row = &mut work.output[variable * room + (k * ny + j) * nx..][..length];
                     for i in (0..length).step_by(LANES) {
                         store(
                             (load(simd, lower, i) - load(simd, upper, i))
@@ -197,10 +264,9 @@ impl Stage<'_> {
         let (grid, mut sum) = (&self.model.grid, Vector2::zeros());
         for port in self.ports.iter().filter(|port| port.axis == axis) {
             for (cell, flux) in &port.faces {
-                let local: [usize; 3] =
-                    std::array::from_fn(|axis| cell[axis].wrapping_sub(block.first[axis]));
-                if (0..3).all(|axis| local[axis] < block.size[axis]) {
-                    let face = tile.place(local) + usize::from(port.is_upper) * tile.strides[axis];
+                if block.contains(*cell) {
+                    let face = tile.place(block.local(*cell))
+                        + usize::from(port.is_upper) * tile.strides[axis];
                     (0..N).for_each(|variable| {
                         tile.fluxes[variable * tile.room + face] = flux[variable]
                     });
@@ -208,7 +274,7 @@ impl Stage<'_> {
                 }
             }
         }
-        sum * grid.cell_volume() / grid.spacing[axis]
+        sum * grid.section(block.first, axis, 0.0)
     }
 
     /// Adds gravity's force and its work to the `change`.
@@ -226,27 +292,23 @@ impl Stage<'_> {
         }
     }
 
-    fn passage(&self, block: Block, axis: usize, tile: &Tile) -> Vector2<f64> {
-        let grid = &self.model.grid;
-        let mut sum = Vector2::zeros();
-        for side in 0..2 {
-            let mut layer = block;
-            (layer.first[axis], layer.size[axis]) =
-                (block.first[axis] + side * (block.size[axis] - 1), 1);
-            let is_closed = !self.boundaries.0[axis][side].kind.is_open();
-            if is_closed || layer.first[axis] != side * (grid.cells[axis] - 1) {
-                continue;
-            }
-            let face = |cell: [usize; 3]| {
-                tile.place(std::array::from_fn(|axis| cell[axis] - block.first[axis]))
-                    + side * tile.strides[axis]
-            };
-            for cell in layer.each_cell().filter(|&cell| !self.immersion.is_dry(grid, cell)) {
-                let inward = tile.fluxes[face(cell)] * if side == 0 { 1.0 } else { -1.0 };
+    fn passage(&self, index: usize, axis: usize, tile: &Tile) -> Vector2<f64> {
+        let (grid, block, mut sum) =
+            (&self.model.grid, self.model.grid.block(index), Vector2::zeros());
+        for side in (0..2).filter(|&side| self.boundaries.0[axis][side].kind.is_open()) {
+            for cell in grid
+                .on_side(index, axis, side == 1)
+                .each_cell()
+                .filter(|&cell| !self.immersion.is_dry(grid, cell))
+            {
+                let flux = tile.fluxes[tile.place(block.local(cell)) + side * tile.strides[axis]];
+                let inward = flux
+                    * grid.section(cell, axis, side as f64 - 0.5)
+                    * if side == 0 { 1.0 } else { -1.0 };
                 sum[usize::from(inward < 0.0)] += inward.abs();
             }
         }
-        sum * grid.cell_volume() / grid.spacing[axis]
+        sum
     }
 
     /// Turns the change in `output` into the stage's result. Cells inside solids keep their state.
@@ -310,10 +372,10 @@ impl Stage<'_> {
                 }
             }
         }
-        Report {
-            is_gas: is_gas.all_true(),
-            wave_rate: fastest.reduce_max(),
-            passage: Vector2::zeros(),
-        }
+        let is_empty =
+            |&place: &usize| !self.model.close(&mut variables.map(|start| output[start + place]));
+        let fault = (!is_gas.all_true())
+            .then(|| (Fault::Empty, (0..grid.block_room()).find(is_empty).unwrap_or(0)));
+        Report { fault, wave_rate: fastest.reduce_max(), passage: Vector2::zeros() }
     }
 }

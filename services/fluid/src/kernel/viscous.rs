@@ -4,9 +4,10 @@
 //! layer, which also has the whole flux through a face on the wall.
 
 use fearless_simd::prelude::*;
-use rensei_grid::{Block, Cell};
+use rensei_grid::Block;
 
 use super::Stage;
+use super::diffusion::mean;
 use super::lanes::{LANES, Lanes, load, load_all, reciprocal, store, store_all};
 use super::tile::{Tile, starts};
 use crate::gas::{DENSITY, ENERGY, PRESSURE, VELOCITY};
@@ -32,7 +33,7 @@ pub(super) fn prepare<const N: usize>(stage: &Stage<'_>, block: Block, tile: &mu
         for (side, inside, ghost) in beyond_domain(stage, block, tile, axis) {
             let boundary = &stage.boundaries.0[axis][side];
             if boundary.kind.is_open() && !boundary.holds_the_gas() {
-                tile.set::<N>(ghost, tile.get::<N>(inside));
+                tile.set_like::<N>(stage.model, ghost, tile.get::<N>(inside), inside);
             }
         }
     }
@@ -58,7 +59,7 @@ pub(super) fn prepare<const N: usize>(stage: &Stage<'_>, block: Block, tile: &mu
                         side * (grid.cells[axis] - 1)
                     });
             }
-            let mut state = stage.model.gas.primitive(stage.input.get(grid, cell));
+            let mut state = stage.model.primitive(stage.input.at(grid.locate(cell)));
             (0..3).for_each(|axis| state[VELOCITY + axis] *= signs[axis]);
             tile.set::<N>(tile.place_around(local), state);
         }
@@ -86,9 +87,9 @@ fn beyond_domain(
     })
 }
 
-/// Fills the tile's fluxes along `axis`. `index` is the block's.
+/// Fills the tile's fluxes along `axis`; in a mixed gas, but for conduction. `index` is the block's.
 #[inline(always)]
-pub(super) fn sweep<S: Simd, const N: usize>(
+pub(super) fn sweep<S: Simd, const N: usize, const IS_MIXED: bool>(
     simd: S,
     stage: &Stage<'_>,
     transport: Transport,
@@ -107,6 +108,11 @@ pub(super) fn sweep<S: Simd, const N: usize>(
     faces[axis] += 1;
     for k in 0..faces[2] {
         for j in 0..faces[1] {
+            let radius = grid.min.y
+                + ((block.first[1] + j) as f64 + if axis == 1 { 0.0 } else { 0.5 })
+                    * grid.spacing.y;
+            let per_radius =
+                if grid.is_axisymmetric && radius > 0.0 { radius.recip() } else { 0.0 };
             for i in (0..faces[0]).step_by(LANES) {
                 let (upper, lower) = (tile.place([i, j, k]), tile.place([i, j, k]) - stride);
                 let below = load_all::<S, N>(simd, &tile.cells, &variables, lower);
@@ -117,7 +123,12 @@ pub(super) fn sweep<S: Simd, const N: usize>(
                     above[PRESSURE] * below[DENSITY] * both,
                 );
                 let mut factor = Lanes::splat(simd, -1.0);
-                if let Some([scale, constant]) = transport.sutherland {
+                if IS_MIXED {
+                    let (rows, face) = (&stage.model.rows, [lower, upper]);
+                    factor = (mean(simd, tile, rows.viscosity, face)
+                        + mean(simd, tile, rows.eddy_viscosity, face))
+                        * -transport.viscosity.recip();
+                } else if let Some([scale, constant]) = transport.sutherland {
                     let mean = (cold + warm) * 0.5;
                     factor = mean * mean.sqrt() * -scale / (mean + constant);
                 }
@@ -137,10 +148,15 @@ pub(super) fn sweep<S: Simd, const N: usize>(
                         + load(simd, &tile.slopes, SPREAD * room + upper))
                         * 0.5;
                 }
+                if N == VELOCITY + 2 && per_radius > 0.0 {
+                    divergence += (below[N - 1] + above[N - 1]) * (0.5 * per_radius);
+                }
                 flux[normal] = stretch
                     .mul_add(2.0 * transport.viscosity, divergence * transport.second_viscosity)
                     * factor;
-                flux[ENERGY] = (warm - cold) * (transport.conductivity * per_size) * factor;
+                if !IS_MIXED {
+                    flux[ENERGY] = (warm - cold) * (transport.conductivity * per_size) * factor;
+                }
                 for part in VELOCITY..N {
                     flux[ENERGY] =
                         flux[part].mul_add((below[part] + above[part]) * 0.5, flux[ENERGY]);
@@ -215,14 +231,14 @@ pub(super) fn mend<const N: usize>(
     patches: &[Patch],
     change: &mut [f64],
 ) {
-    let (room, scale) = (change.len() / N, stage.step / stage.model.grid.cell_volume());
+    let (grid, room) = (&stage.model.grid, stage.model.grid.block_room());
     for patch in patches {
         let Some(touch) = patch.sighting().map(|index| &stage.layer.touches[index]) else {
             continue;
         };
-        let local: Cell = std::array::from_fn(|axis| patch.cell[axis] - block.first[axis]);
+        let (local, scale) = (block.local(patch.cell), stage.step / grid.volume(patch.cell));
         let face = tile.place(local) + usize::from(patch.is_upper) * tile.strides[patch.axis];
-        (0..N).for_each(|variable| tile.fluxes[variable * tile.room + face] = 0.0);
+        (0..stage.model.rows.carried.end).for_each(|row| tile.fluxes[row * tile.room + face] = 0.0);
         let work = touch.velocity.map_or(0.0, |velocity| velocity.dot(&touch.now.force));
         change[ENERGY * room + patch.place] += scale * (touch.now.power + work);
         for variable in VELOCITY..N {

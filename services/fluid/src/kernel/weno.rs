@@ -14,26 +14,27 @@ const TINY: f64 = 1e-24;
 const GENTLE: f64 = 1e-4;
 const SIXTH: f64 = 1.0 / 6.0;
 
-/// What a cell measures its waves in: its sound speed c, and 1/c, 1/ρ and 1/(ρc²).
+/// What a cell measures its waves in: its sound speed c, and 1/c, 1/ρ, 1/(ρc²) and ρc², which is its `stiffness`.
 #[inline(always)]
-pub(super) fn scales<S: Simd, const N: usize>(gamma: f64, cell: &States<S, N>) -> [Lanes<S>; 4] {
-    let (density, stiffness) = (cell[DENSITY], cell[PRESSURE] * gamma);
+pub(super) fn scales<S: Simd>(density: Lanes<S>, stiffness: Lanes<S>) -> [Lanes<S>; 5] {
     let both = reciprocal(density * stiffness);
     let (per_density, per_stiffness) = (both * stiffness, both * density);
     let sound = (stiffness * per_density).sqrt();
-    [sound, sound * density * per_stiffness, per_density, per_stiffness]
+    [sound, sound * density * per_stiffness, per_density, per_stiffness, stiffness]
 }
 
 /// The states at the lower and the upper edge of the middle one of five cells, given its [`scales`].
+/// If it `is_calm`, pressure and velocity each go by themselves: as waves, a flame's jump in velocity would leak into
+/// the pressure, which is smooth there.
 #[inline(always)]
 pub(super) fn edges<S: Simd, const N: usize>(
-    gamma: f64,
     is_steady: bool,
+    is_calm: bool,
     cells: &[Stored; 5],
-    &[sound, per_sound, per_density, per_stiffness]: &[Lanes<S>; 4],
+    &[sound, per_sound, per_density, per_stiffness, stiffness]: &[Lanes<S>; 5],
 ) -> [States<S, N>; 2] {
     let middle = recall::<S, N>(sound.simd, &cells[2]);
-    let (density, stiffness) = (middle[DENSITY], middle[PRESSURE] * gamma);
+    let density = middle[DENSITY];
     let (sixth_density, sixth_sound) = (density * SIXTH, sound * SIXTH);
     let (mut lower, mut upper) = (middle, middle);
     for shear in VELOCITY + 1..N {
@@ -47,11 +48,18 @@ pub(super) fn edges<S: Simd, const N: usize>(
     let (mut entropy, mut forward, mut backward) = (jumps(cells, DENSITY, per_density), mach, mach);
     for step in 0..4 {
         entropy[step] -= compression[step];
-        forward[step] = compression[step] + mach[step];
-        backward[step] = compression[step] - mach[step];
+        forward[step] = if is_calm { compression[step] } else { compression[step] + mach[step] };
+        backward[step] = if is_calm { mach[step] } else { compression[step] - mach[step] };
     }
-    let (entropy, forward, backward) =
+    let (entropy, mut forward, mut backward) =
         (offsets(entropy, is_steady), offsets(forward, is_steady), offsets(backward, is_steady));
+
+    if is_calm {
+        for side in 0..2 {
+            (forward[side], backward[side]) =
+                (forward[side] + backward[side], forward[side] - backward[side]);
+        }
+    }
 
     let mut edges = [lower, upper];
     for (side, sign) in [(0, -1.0), (1, 1.0)] {

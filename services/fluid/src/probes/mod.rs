@@ -1,17 +1,19 @@
 //! Values at points, along lines, on walls and over the whole gas.
 
-mod sample;
+mod quantity;
+pub(crate) mod sample;
 
-use rensei_grid::Grid;
+pub(crate) use quantity::Quantity;
 use rensei_input::{At, Error, Result};
 use rensei_mesh::Vector;
 use rensei_participant as contract;
 use sample::OnWall;
 
-use crate::gas::{DENSITY, ENERGY, Gas, PRESSURE, Primitive, VELOCITY, show, velocity};
+use crate::blast::{Gauges, READINGS};
+use crate::gas::{DENSITY, ENERGY, PRESSURE};
 use crate::model::Model;
-use crate::settings::{LineSettings, Point, ProbeSettings};
-use crate::shape;
+use crate::settings::{LineSettings, ProbeSettings};
+use crate::shape::{self, inside};
 use crate::solver::Solver;
 use crate::walls::{Loads, Wall};
 
@@ -20,32 +22,24 @@ const MOST_POINTS: usize = 10_000_000;
 /// How to get a field's value.
 #[derive(Clone, Copy)]
 enum Source {
-    Gas(fn(Gas, &Primitive) -> f64),
+    Fluid(Quantity),
     Wall(fn(OnWall) -> f64),
+    /// Which of a gauge's readings.
+    Gauge(usize),
 }
 
-/// A name, a unit, and that.
-type Field = (&'static str, &'static str, Source);
-/// The same of a whole wall.
-type Total = (&'static str, &'static str, fn(Loads) -> f64);
+/// A name, a unit, and how to get it.
+type Entry<T> = (&'static str, &'static str, fn(T) -> f64);
 
-const FIELDS: [Field; 14] = [
-    ("density", "kg/m^3", Source::Gas(|_, state| state[DENSITY])),
-    ("pressure", "Pa", Source::Gas(|_, state| state[PRESSURE])),
-    ("temperature", "K", Source::Gas(Gas::temperature)),
-    ("velocity_x", "m/s", Source::Gas(|_, state| state[VELOCITY])),
-    ("velocity_y", "m/s", Source::Gas(|_, state| state[VELOCITY + 1])),
-    ("velocity_z", "m/s", Source::Gas(|_, state| state[VELOCITY + 2])),
-    ("speed", "m/s", Source::Gas(|_, state| velocity(state).norm())),
-    ("mach", "", Source::Gas(|gas, state| velocity(state).norm() / gas.sound_speed(state))),
-    ("wall_temperature", "K", Source::Wall(|wall| wall.temperature)),
-    ("heat_flux", "W/m^2", Source::Wall(|wall| wall.heat_flux)),
-    ("shear_x", "Pa", Source::Wall(|wall| wall.shear.x)),
-    ("shear_y", "Pa", Source::Wall(|wall| wall.shear.y)),
-    ("shear_z", "Pa", Source::Wall(|wall| wall.shear.z)),
-    ("shear", "Pa", Source::Wall(|wall| wall.shear.norm())),
+const ON_WALLS: [Entry<OnWall>; 6] = [
+    ("wall_temperature", "K", |wall| wall.temperature),
+    ("heat_flux", "W/m^2", |wall| wall.heat_flux),
+    ("shear_x", "Pa", |wall| wall.shear.x),
+    ("shear_y", "Pa", |wall| wall.shear.y),
+    ("shear_z", "Pa", |wall| wall.shear.z),
+    ("shear", "Pa", |wall| wall.shear.norm()),
 ];
-const LOADS: [Total; 7] = [
+const LOADS: [Entry<Loads>; 7] = [
     ("force_x", "N", |loads| loads.force.x),
     ("force_y", "N", |loads| loads.force.y),
     ("force_z", "N", |loads| loads.force.z),
@@ -54,12 +48,26 @@ const LOADS: [Total; 7] = [
     ("torque_z", "N*m", |loads| loads.torque.z),
     ("heat_flow", "W", |loads| loads.heat_flow),
 ];
-const TOTALS: [(&str, &str, usize); 2] = [("mass", "kg", DENSITY), ("energy", "J", ENERGY)];
+
+/// Of the whole fluid.
+#[derive(Clone, Copy)]
+enum Total {
+    Row(usize),
+    Energy,
+    Volume(usize),
+    /// The mean over its volume.
+    Pressure,
+}
 
 enum Reading {
-    Point(Vector, Source),
-    Load { wall: usize, about: Vector, part: fn(Loads) -> f64 },
-    Total(usize),
+    /// With the index of its gauge, if it has one.
+    Point(Vector, Source, usize),
+    Load {
+        wall: usize,
+        about: Vector,
+        part: fn(Loads) -> f64,
+    },
+    Total(Total),
 }
 
 pub(crate) struct Probe {
@@ -72,28 +80,64 @@ fn needs_viscosity(name: &At<String>) -> Error {
     name.error(format!("an inviscid gas has no `{}`", **name)).help("give the gas a `viscosity`")
 }
 
-fn field(name: &At<String>, model: &Model) -> Result<Field> {
-    match FIELDS.into_iter().find(|field| field.0 == **name) {
+/// How to get it, and its unit.
+fn field(name: &At<String>, model: &Model) -> Result<(Source, &'static str)> {
+    let of_fluid =
+        Quantity::all(model).into_iter().map(|(name, unit, it)| (name, unit, Source::Fluid(it)));
+    let others = (ON_WALLS.into_iter().map(|(name, unit, it)| (name, unit, Source::Wall(it))))
+        .chain(
+            READINGS.into_iter().zip(0..).map(|((name, unit), at)| (name, unit, Source::Gauge(at))),
+        );
+    let all: Vec<_> = of_fluid
+        .chain(others.map(|(name, unit, source)| (name.to_owned(), unit, source)))
+        .collect();
+    match all.iter().find(|field| field.0 == **name) {
         Some((.., Source::Wall(_))) if model.transport.is_none() => Err(needs_viscosity(name)),
-        Some(field) => Ok(field),
-        None => Err(Error::unknown("field", name, FIELDS.map(|field| field.0)).at(name.place())),
+        Some((.., Source::Gauge(_))) if model.is_steady => {
+            Err(name.error("a steady gas has no blast"))
+        }
+        Some(&(_, unit, source)) => Ok((source, unit)),
+        None => {
+            Err(Error::unknown("field", name, all.iter().map(|field| &field.0)).at(name.place()))
+        }
+    }
+}
+
+fn total(probe: &At<ProbeSettings>, model: &Model) -> Result<(Total, &'static str)> {
+    let mut all = vec![
+        ("mass".to_owned(), Total::Row(DENSITY), "kg"),
+        ("energy".to_owned(), Total::Energy, "J"),
+        ("mean_pressure".to_owned(), Total::Pressure, "Pa"),
+    ];
+    for (at, name) in model.medium.names.iter().enumerate() {
+        all.push((format!("mass_{name}"), Total::Row(model.rows.fractions.start + at), "kg"));
+        all.push((format!("volume_{name}"), Total::Volume(at), "m^3"));
+    }
+    match all.iter().find(|total| total.0 == *probe.field) {
+        Some(&(_, total, unit)) => Ok((total, unit)),
+        None => Err(probe
+            .error("a probe needs `at` or `wall`, unless its field is of the whole fluid, such as `mass` or `energy`")
+            .help(rensei_input::suggest(&probe.field, all.iter().map(|total| &total.0)))),
     }
 }
 
 impl Source {
     /// `None` inside a solid or, for a wall's field, away from any.
-    fn at(self, solver: &Solver, point: Vector) -> Option<f64> {
+    fn at(self, solver: &Solver, point: Vector, gauge: usize) -> Option<f64> {
+        let tiers = &solver.tiers;
         match self {
-            Self::Gas(value) => solver.sample(point).map(|state| value(solver.model.gas, &state)),
-            Self::Wall(value) => solver.sample_wall(point).map(value),
+            Self::Fluid(quantity) => {
+                sample::in_fluid(tiers, point, |model, row| quantity.of(model, row))
+            }
+            Self::Wall(value) => sample::on_wall(tiers, point).map(value),
+            Self::Gauge(at) => sample::in_fluid(tiers, point, |_, _| 0.0)
+                .map(|_| solver.blast.points[gauge].1.readings[at]),
         }
     }
-}
 
-fn inside(given: &Point, grid: &Grid) -> Result<Vector> {
-    match shape::point(given, grid)? {
-        point if grid.contains(point) => Ok(point),
-        point => Err(given.error(format!("{} is outside the domain", show(point)))),
+    /// Asks for gauges at some `points` if it needs them, and gives the index of the first.
+    fn gauge(self, points: &[Vector], gauges: &mut Gauges) -> Option<usize> {
+        matches!(self, Self::Gauge(_)).then(|| gauges.add(points))
     }
 }
 
@@ -103,14 +147,17 @@ impl Probe {
         probe: &At<ProbeSettings>,
         walls: &[Wall],
         model: &Model,
+        gauges: &mut Gauges,
     ) -> Result<Self> {
         let (wanted, grid) = (&probe.field, &model.grid);
         if let Some(about) = probe.about.as_ref().filter(|_| !wanted.starts_with("torque")) {
             return Err(about.error("only a torque is `about` a point"));
         }
         let (reading, unit) = match (&probe.at, &probe.wall) {
-            (Some(at), None) => field(wanted, model)
-                .and_then(|field| Ok((Reading::Point(inside(at, grid)?, field.2), field.1)))?,
+            (Some(at), None) => {
+                let ((source, unit), point) = (field(wanted, model)?, inside(at, grid)?);
+                (Reading::Point(point, source, source.gauge(&[point], gauges).unwrap_or(0)), unit)
+            }
             (None, Some(name)) => {
                 let names = walls.iter().map(|wall| &wall.name);
                 let wall = names.clone().position(|known| *known == **name);
@@ -127,14 +174,9 @@ impl Probe {
                 let about = probe.about.as_ref().map(|about| shape::point(about, grid));
                 (Reading::Load { wall, about: about.transpose()?.unwrap_or_default(), part }, unit)
             }
-            (None, None) => match TOTALS.iter().find(|total| total.0 == **wanted) {
-                Some(&(_, unit, variable)) => (Reading::Total(variable), unit),
-                None => {
-                    return Err(probe.error(
-                        "a probe needs `at` or `wall`, unless its field is `mass` or `energy`",
-                    ));
-                }
-            },
+            (None, None) => {
+                total(probe, model).map(|(total, unit)| (Reading::Total(total), unit))?
+            }
             (Some(_), Some(_)) => return Err(probe.error("a probe has either `at` or `wall`")),
         };
         Ok(Self {
@@ -145,14 +187,15 @@ impl Probe {
     }
 
     pub(crate) fn is_on_a_wall(&self) -> bool {
-        matches!(self.reading, Reading::Point(_, Source::Wall(_)))
+        matches!(self.reading, Reading::Point(_, Source::Wall(_), _))
     }
 
     /// Refuses a point that will never have its field.
     pub(crate) fn check(&self, solver: &Solver) -> Result<()> {
         match self.reading {
-            Reading::Point(point, source)
-                if source.at(solver, point).is_none() && !solver.walls.iter().any(Wall::moves) =>
+            Reading::Point(point, source, gauge)
+                if source.at(solver, point, gauge).is_none()
+                    && !solver.walls.iter().any(Wall::moves) =>
             {
                 let fault = if self.is_on_a_wall() { "not on a wall" } else { "inside a wall" };
                 Err(Error::input(format!("the probe `{}` is {fault}", self.column.name))
@@ -163,21 +206,39 @@ impl Probe {
     }
 
     /// While a moving solid covers a point, it reads the gas that was last there. While no wall is
-    /// there, a wall's field is zero.
+    /// there, a wall's field is zero. Until a wave has come, its arrival is at −1.
     pub(crate) fn read(&self, solver: &Solver) -> f64 {
-        let Model { gas, grid, .. } = &*solver.model;
         match self.reading {
-            Reading::Point(point, source) => {
-                source.at(solver, point).unwrap_or_else(|| match source {
-                    Source::Gas(value) => value(*gas, &solver.primitive(grid.cell_at(point))),
-                    Source::Wall(_) => 0.0,
-                })
+            Reading::Point(point, Source::Fluid(it), _) => {
+                sample::anywhere(&solver.tiers, point, |model, row| it.of(model, row))
+            }
+            Reading::Point(point, Source::Wall(value), _) => {
+                sample::on_wall(&solver.tiers, point).map_or(0.0, value)
+            }
+            Reading::Point(_, Source::Gauge(at), gauge) => {
+                solver.blast.points[gauge].1.readings[at].max(-1.0)
             }
             Reading::Load { wall, about, part } => {
                 let loads = solver.walls[wall].loads;
                 part(Loads { torque: loads.torque - about.cross(&loads.force), ..loads })
             }
-            Reading::Total(variable) => solver.total(variable),
+            Reading::Total(Total::Row(row)) => solver.total(row),
+            Reading::Total(Total::Volume(component)) => {
+                solver.integral(|model, row| Quantity::Volume(component).of(model, row))
+            }
+            Reading::Total(Total::Pressure) => {
+                solver.integral(|model, row| model.primitive(row)[PRESSURE])
+                    / solver.integral(|_, _| 1.0)
+            }
+            Reading::Total(Total::Energy) => {
+                let Model { medium, rows, .. } = &*solver.model;
+                let chemical = rows
+                    .fractions
+                    .clone()
+                    .zip(0..)
+                    .map(|(row, at)| medium.chemical_energy(at) * solver.total(row));
+                solver.total(ENERGY) + chemical.sum::<f64>()
+            }
         }
     }
 }
@@ -185,11 +246,20 @@ impl Probe {
 pub(crate) struct Line {
     pub declared: contract::Line,
     points: Vec<Vector>,
-    fields: Vec<Field>,
+    sources: Vec<Source>,
+    /// The index of its first point's gauge, if it has any.
+    gauge: usize,
 }
 
 impl Line {
-    pub(crate) fn new(name: &str, line: &LineSettings, model: &Model) -> Result<Self> {
+    /// `spacing` is that of the smallest cells.
+    pub(crate) fn new(
+        name: &str,
+        line: &LineSettings,
+        model: &Model,
+        spacing: Vector,
+        gauges: &mut Gauges,
+    ) -> Result<Self> {
         let grid = &model.grid;
         let (from, to) = (inside(&line.from, grid)?, inside(&line.to, grid)?);
         let (count, first, intervals) = match &line.points {
@@ -198,30 +268,35 @@ impl Line {
             }
             Some(count) => (count.0, 0.0, count.0 - 1),
             None => {
-                let cells = ((to - from).component_div(&grid.spacing).amax().round() as usize)
+                let cells = ((to - from).component_div(&spacing).amax().round() as usize)
                     .clamp(1, MOST_POINTS);
                 (cells, 0.5, cells)
             }
         };
-        let fields: Vec<Field> =
+        let fields: Vec<_> =
             line.fields.iter().map(|name| field(name, model)).collect::<Result<_>>()?;
-        let columns = fields
-            .iter()
-            .map(|field| contract::Probe { name: field.0.to_owned(), unit: field.1.to_owned() });
+        let columns = line.fields.iter().zip(&fields).map(|(name, field)| contract::Probe {
+            name: name.to_string(),
+            unit: field.1.to_owned(),
+        });
+        let points: Vec<Vector> = (0..count)
+            .map(|index| from + (to - from) * ((index as f64 + first) / intervals as f64))
+            .collect();
         Ok(Self {
             declared: contract::Line { name: name.to_owned(), fields: columns.collect() },
-            points: (0..count)
-                .map(|index| from + (to - from) * ((index as f64 + first) / intervals as f64))
-                .collect(),
-            fields,
+            gauge: fields.iter().find_map(|field| field.0.gauge(&points, gauges)).unwrap_or(0),
+            sources: fields.iter().map(|field| field.0).collect(),
+            points,
         })
     }
 
     /// Each point and its fields, which are NaN where it has none.
     pub(crate) fn rows(&self, solver: &Solver) -> impl Iterator<Item = Vec<f64>> {
-        self.points.iter().map(|&point| {
-            let values =
-                self.fields.iter().map(|field| field.2.at(solver, point).unwrap_or(f64::NAN));
+        self.points.iter().zip(self.gauge..).map(|(&point, gauge)| {
+            let values = self
+                .sources
+                .iter()
+                .map(|source| source.at(solver, point, gauge).unwrap_or(f64::NAN));
             point.iter().copied().chain(values).collect()
         })
     }

@@ -2,14 +2,12 @@
 
 use std::fmt;
 
-use rensei_input::{
-    At, Density, Expression, Formula, HeatFlux, Number, Place, Pressure, Speed, Temperature, either,
-};
+use rensei_input::{At, Formula, HeatFlux, Number, Pressure, Temperature, either};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
 
-use super::StateSettings;
+use super::{Key, StateSettings};
 
 with_state!(BoundarySettings {
     /// What lies beyond the side.
@@ -63,49 +61,18 @@ impl BoundaryKind {
     }
 }
 
-/// A key that is given.
-pub(crate) struct Key<'a> {
-    pub name: &'static str,
-    pub place: Place,
-    pub formulas: Vec<&'a Expression>,
-}
-
-impl<'a> Key<'a> {
-    pub(super) fn one<M>(name: &'static str, given: &'a Option<At<Formula<M>>>) -> Option<Self> {
-        given.as_ref().map(|given| Self { name, place: given.place(), formulas: vec![&***given] })
-    }
-
-    pub(super) fn list<M>(
-        name: &'static str,
-        given: &'a Option<At<Vec<Formula<M>>>>,
-    ) -> Option<Self> {
-        let formulas =
-            given.iter().flat_map(|list| list.iter().map(|formula| &**formula)).collect();
-        given.as_ref().map(|given| Self { name, place: given.place(), formulas })
-    }
-
-    pub(super) fn flag(name: &'static str, given: &Option<At<bool>>) -> Option<Self> {
-        let set = given.as_ref().filter(|given| ***given);
-        set.map(|given| Self { name, place: given.place(), formulas: Vec::new() })
-    }
-}
-
 impl BoundarySettings {
     /// All but `kind`.
-    pub(crate) fn keys(&self) -> impl Iterator<Item = Key<'_>> {
-        let all = [
-            Key::one("density", &self.density),
-            Key::one("pressure", &self.pressure),
-            Key::one("temperature", &self.temperature),
-            Key::list("velocity", &self.velocity),
-            Key::one("total_pressure", &self.total_pressure),
-            Key::one("total_temperature", &self.total_temperature),
-            Key::list("direction", &self.direction),
-            Key::one("heat_flux", &self.heat_flux),
-            Key::one("where", &self.condition),
+    pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
+        let own = [
+            Key::of("total_pressure", &self.total_pressure),
+            Key::of("total_temperature", &self.total_temperature),
+            Key::of("direction", &self.direction),
+            Key::of("heat_flux", &self.heat_flux),
+            Key::of("where", &self.condition),
             Key::flag("coupled", &self.coupled),
         ];
-        all.into_iter().flatten()
+        self.state().keys().chain(own.into_iter().flatten())
     }
 }
 

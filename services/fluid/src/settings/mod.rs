@@ -1,14 +1,23 @@
 //! What the user writes. A point or a vector has an entry for each axis of the domain.
 
+#[macro_use]
+mod states;
+mod boundaries;
+mod media;
+
+pub(crate) use boundaries::{BoundaryEntry, BoundaryKind, BoundarySettings};
 use indexmap::IndexMap;
+pub(crate) use media::*;
 use rensei_input::{
-    Acceleration, Angle, At, Conductivity, Count, Density, Error, Formula, HeatFlux, Length, Name,
-    Number, Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Viscosity,
+    Acceleration, Angle, At, Conductivity, Count, Error, Formula, HeatFlux, Length, Name, Number,
+    Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Time, Viscosity,
 };
 use rensei_output::OutputSettings;
 use rensei_participant::SteadySettings;
 use schemars::JsonSchema;
 use serde::Deserialize;
+use states::Key;
+pub(crate) use states::{Shares, StateSettings};
 
 pub(crate) type Point = At<Vec<Length>>;
 
@@ -18,13 +27,24 @@ pub(crate) struct Settings {
     /// An ideal gas. Default: inviscid air.
     #[serde(default)]
     pub gas: GasSettings,
+    /// Makes it a premixed gas that burns at a thin front.
+    pub flame: Option<At<FlameSettings>>,
+    /// Or a mixture of species, which may react.
+    pub chemistry: Option<At<ChemistrySettings>>,
+    /// Or a liquid that cavitates, with any share of that gas in it.
+    pub liquid: Option<At<LiquidSettings>>,
+    /// Makes a viscous gas turbulent.
+    pub turbulence: Option<At<TurbulenceSettings>>,
     /// Pressures at open sides, and initial ones, should include its head.
     pub gravity: Option<At<Vec<Acceleration>>>,
     /// The box of gas, and its grid.
     pub domain: At<Domain>,
+    /// Each makes the cells smaller in a part of the domain.
+    #[serde(default)]
+    pub refine: Vec<At<RefineSettings>>,
     /// The state everywhere: two of density, pressure and temperature, and perhaps a velocity.
     pub initial: At<InitialSettings>,
-    /// Each lays a state over what came before. Without a velocity it keeps the one beneath it.
+    /// Each lays a state over what came before. It keeps what it does not give.
     #[serde(default)]
     pub regions: Vec<At<Region>>,
     /// By side, `x_min` to `z_max`: a kind, or a table. Default: walls.
@@ -42,6 +62,9 @@ pub(crate) struct Settings {
     /// Each is sampled at the end time, into `lines/NAME.csv`.
     #[serde(default)]
     pub lines: IndexMap<Name, LineSettings>,
+    /// Peak overpressure, impulse and arrival time.
+    #[serde(default)]
+    pub blast: BlastSettings,
     /// The step and the blocks.
     #[serde(default)]
     pub numerics: Numerics,
@@ -58,7 +81,7 @@ pub(crate) struct GasSettings {
     /// The ratio of specific heats. Default: 1.4.
     pub gamma: Option<At<Number>>,
     /// Per mass. Default: 287 J/kg/K.
-    pub gas_constant: Option<Positive<SpecificHeat>>,
+    pub gas_constant: Option<At<Positive<SpecificHeat>>>,
     /// Without it the gas is inviscid, and conducts no heat.
     pub viscosity: Option<Positive<Viscosity>>,
     /// Of a viscous gas. Default: 0.
@@ -81,7 +104,7 @@ pub(crate) struct Sutherland {
 }
 
 /// Refuses any of these `keys` of a wall, in an inviscid gas.
-pub(crate) fn require_viscosity<'a>(mut keys: impl Iterator<Item = Key<'a>>) -> Result<()> {
+pub(crate) fn require_viscosity(mut keys: impl Iterator<Item = Key>) -> Result<()> {
     keys.next().map_or(Ok(()), |key| {
         Err(Error::input(format!("`{}` has no effect on this wall in an inviscid gas", key.name))
             .at(key.place)
@@ -102,6 +125,33 @@ pub(crate) struct Domain {
     pub cell_size: Option<Positive<Length>>,
     /// The missing axes of a 1D or 2D domain go from 0 to this. Default: 1 m.
     pub depth: Option<At<Positive<Length>>>,
+    /// Turns a 2D domain round the x axis, with y as the radius.
+    pub axisymmetric: Option<At<bool>>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RefineSettings {
+    /// How many times the cells of `domain` are halved.
+    pub level: At<Count>,
+    /// In every cube that meets this box, sphere or cylinder.
+    pub shape: Option<At<Shape>>,
+    /// Or that comes near this immersed wall, where it is at the start.
+    pub wall: Option<At<String>>,
+    /// How near. Default: four of the smaller cells.
+    pub within: Option<At<Positive<Length>>>,
+}
+
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BlastSettings {
+    /// The walls and sides that get a map.
+    #[serde(default)]
+    pub maps: Vec<At<String>>,
+    /// What overpressure is above. Default: the pressure of `initial`, without the regions.
+    pub ambient_pressure: Option<At<Positive<Pressure>>>,
+    /// The overpressure at which a wave has arrived. Default: 1 % of the ambient pressure.
+    pub threshold: Option<At<Positive<Pressure>>>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -110,53 +160,12 @@ pub(crate) struct Numerics {
     /// The step, as a share of the time that waves need to cross a cell along all axes together.
     /// Default: 0.8.
     pub cfl: Option<At<Positive<Number>>>,
-    /// The most cells along a block's edge. It changes the speed, and not the result.
+    /// The longest step.
+    pub max_step: Option<At<Positive<Time>>>,
+    /// The most cells along a block's edge. Without `refine` it changes the speed, and not the result. With it, it
+    /// is the edge of every cube: a multiple of 4, from 8 on. Default then: 16.
     pub block_cells: Option<At<Count>>,
 }
-
-/// A state of the gas: two of density, pressure and temperature, and perhaps a velocity.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct StateSettings {
-    pub density: Option<At<Formula<Density>>>,
-    pub pressure: Option<At<Formula<Pressure>>>,
-    pub temperature: Option<At<Formula<Temperature>>>,
-    pub velocity: Option<At<Vec<Formula<Speed>>>>,
-}
-
-/// Defines a table that has the keys of a state beside its own.
-macro_rules! with_state {
-    ($name:ident { $($(#[$meta:meta])* $key:ident: $type:ty),* $(,)? }) => {
-        #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-        #[serde(deny_unknown_fields)]
-        pub(crate) struct $name {
-            $($(#[$meta])* pub $key: $type,)*
-            /// Of the gas.
-            pub density: Option<At<Formula<Density>>>,
-            /// Absolute.
-            pub pressure: Option<At<Formula<Pressure>>>,
-            /// Of the gas. On a side that is a wall, of that; it is otherwise adiabatic.
-            pub temperature: Option<At<Formula<Temperature>>>,
-            /// Of the gas. On a side that is a wall, of that along itself.
-            pub velocity: Option<At<Vec<Formula<Speed>>>>,
-        }
-
-        impl $name {
-            pub(crate) fn state(&self) -> StateSettings {
-                StateSettings {
-                    density: self.density.clone(),
-                    pressure: self.pressure.clone(),
-                    temperature: self.temperature.clone(),
-                    velocity: self.velocity.clone(),
-                }
-            }
-        }
-    };
-}
-
-mod boundaries;
-
-use boundaries::Key;
-pub(crate) use boundaries::{BoundaryEntry, BoundaryKind, BoundarySettings};
 
 with_state!(InitialSettings {});
 
@@ -244,12 +253,12 @@ pub(crate) struct WallSettings {
 
 impl WallSettings {
     /// Those that only a viscous gas feels.
-    pub(crate) fn viscous_keys(&self) -> impl Iterator<Item = Key<'_>> {
+    pub(crate) fn viscous_keys(&self) -> impl Iterator<Item = Key> {
         let all = [
             Key::flag("slip", &self.slip),
-            Key::list("velocity", &self.velocity),
-            Key::one("temperature", &self.temperature),
-            Key::one("heat_flux", &self.heat_flux),
+            Key::of("velocity", &self.velocity),
+            Key::of("temperature", &self.temperature),
+            Key::of("heat_flux", &self.heat_flux),
         ];
         all.into_iter().flatten()
     }

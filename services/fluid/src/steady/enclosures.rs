@@ -54,11 +54,12 @@ impl Enclosures {
                                 .then_some(other),
                         );
                     } else if let Some(at) =
-                        solver.immersion.look(grid, cells[member], way / 2, way % 2 == 1)
+                        solver.tiers[0].immersion.look(grid, cells[member], way / 2, way % 2 == 1)
                     {
-                        is_insulated &= solver.walls[solver.immersion.sightings[at].wall].is_idle();
+                        is_insulated &=
+                            solver.walls[solver.tiers[0].immersion.sightings[at].wall].is_idle();
                     } else {
-                        is_open |= solver.boundaries.0[way / 2][way % 2].kind.is_open();
+                        is_open |= solver.tiers[0].boundaries.0[way / 2][way % 2].kind.is_open();
                     }
                 }
                 next += 1;

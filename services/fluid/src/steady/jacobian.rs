@@ -188,7 +188,7 @@ pub(super) fn assemble<const N: usize>(
                 (way / 2, way % 2 == 1, if way % 2 == 1 { 1.0 } else { -1.0 });
             let (other, boundary) = (
                 level.neighbours[index * Level::<N>::WAYS + way],
-                &solver.boundaries.0[axis][way % 2],
+                &solver.tiers[0].boundaries.0[axis][way % 2],
             );
             let reflected = |mut state: Primitive, normal: Vector| {
                 let turned = velocity(&state) - 2.0 * velocity(&state).dot(&normal) * normal;
@@ -207,14 +207,16 @@ pub(super) fn assemble<const N: usize>(
                     level.beside[other * Level::<N>::WAYS + (way ^ 1)] = scaled(-direct);
                     level.diagonal[other] -= scaled(beside);
                 }
-            } else if let Some(sighting) = solver.immersion.look(grid, cell, axis, is_upper) {
-                let normal = solver.immersion.sightings[sighting].normal;
+            } else if let Some(sighting) =
+                solver.tiers[0].immersion.look(grid, cell, axis, is_upper)
+            {
+                let normal = solver.tiers[0].immersion.sightings[sighting].normal;
                 diagonal +=
                     closed(solver, &own, axis, outward, false, |state| reflected(state, normal));
-                if let Some(touch) = solver.layer.touches.get(sighting) {
+                if let Some(touch) = solver.tiers[0].layer.touches.get(sighting) {
                     diagonal +=
                         own.diffusion(touch.stiffness, axis, touch.velocity.unwrap_or_default())
-                            / grid.cell_volume();
+                            / grid.volume(cell);
                 }
             } else if boundary.kind.is_open() {
                 diagonal +=

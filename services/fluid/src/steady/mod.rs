@@ -49,13 +49,13 @@ fn glide(timeline: &mut Timeline<Solver>, window: Window) -> Result<()> {
     let solver = &mut timeline.solver;
     let cells = solver.walls.iter().map(|wall| wall.rate * window.length()).fold(0.0, f64::max);
     if cells > 0.0 {
-        let tally = &mut solver.state.tally;
+        let tally = &mut solver.tally;
         let span =
             Window { start: 0.0, end: cells.max(GLIDE) / (GLIDE * tally.wave_rate), ..window };
         tally.time = 0.0;
         solver.walls.iter_mut().for_each(|wall| wall.retime(span));
-        while timeline.solver.state.tally.time < span.end {
-            timeline.step(|solver| solver.step(solver.state.tally.time + solver.step_limit()))?;
+        while timeline.solver.tally.time < span.end {
+            timeline.step(|solver| solver.step(solver.tally.time + solver.step_limit()))?;
         }
     }
     timeline.solver.halt(window)
@@ -67,7 +67,7 @@ fn iterate<const N: usize>(
 ) -> Result<Settling> {
     let mut newton = Newton::<N>::new(&mut timeline.solver)?;
     settings.settle(PATIENCE, || {
-        timeline.solver.state.tally.steps += 1;
+        timeline.solver.tally.steps += 1;
         timeline.step(|solver| newton.step(solver))
     })
 }

@@ -13,6 +13,7 @@ use super::krylov::{Krylov, System, dot};
 use super::multigrid::{Multigrid, NOBODY};
 use crate::gas::{DENSITY, ENERGY, PRESSURE, Primitive, VELOCITY, velocity};
 use crate::solver::Solver;
+use crate::state::Spot;
 
 /// The multiple of the explicit step: at first, at least and at most.
 const FIRST: f64 = 10.0;
@@ -41,7 +42,7 @@ pub(super) struct Newton<const N: usize> {
 /// The gas's cells, and the linear system of one step. Its unknowns are changes over `scales`.
 struct Problem<const N: usize> {
     cells: Vec<Cell>,
-    places: Vec<(usize, usize)>,
+    places: Vec<Spot>,
     scales: [f64; N],
     enclosures: Enclosures,
     multigrid: Multigrid<N>,
@@ -59,7 +60,7 @@ fn whole<const N: usize>(state: &[f64; N]) -> [f64; 5] {
 
 impl<const N: usize> Newton<N> {
     pub(super) fn new(solver: &mut Solver) -> Result<Self> {
-        let (model, immersion) = (solver.model.clone(), &solver.immersion);
+        let (model, immersion) = (solver.model.clone(), &solver.tiers[0].immersion);
         let grid = &model.grid;
         let cells: Vec<Cell> =
             grid.each_cell().filter(|&cell| !immersion.is_dry(grid, cell)).collect();
@@ -76,7 +77,7 @@ impl<const N: usize> Newton<N> {
         let places: Vec<_> = cells.iter().map(|&cell| grid.locate(cell)).collect();
         let states: States<N> = places
             .iter()
-            .map(|&place| std::array::from_fn(|at| solver.state.flow.at(place)[at]))
+            .map(|&place| std::array::from_fn(|at| solver.tiers[0].flows[0].at(place)(at)))
             .collect();
         let mean = |variable: usize| {
             states.iter().map(|state| state[variable]).sum::<f64>() / states.len() as f64
@@ -106,7 +107,7 @@ impl<const N: usize> Newton<N> {
     /// Takes a step, or finds that it must be shorter, and gives the residual.
     pub(super) fn step(&mut self, solver: &mut Solver) -> Result<f64> {
         let (problem, model) = (&mut self.problem, solver.model.clone());
-        let multiple = solver.state.tally.multiple.unwrap_or(FIRST);
+        let multiple = solver.tally.multiple.unwrap_or(FIRST);
         for (inertia, state) in problem.inertias.iter_mut().zip(&problem.primitives) {
             *inertia = model.wave_rate(state) / multiple;
         }
@@ -158,7 +159,7 @@ impl<const N: usize> Newton<N> {
         }
         // What is only rounding says nothing about the step.
         let factor = if residual < 1e-9 { 1.0 } else { factor };
-        solver.state.tally.multiple = Some((multiple * factor).clamp(RANGE[0], RANGE[1]));
+        solver.tally.multiple = Some((multiple * factor).clamp(RANGE[0], RANGE[1]));
         Ok(residual)
     }
 }
@@ -179,7 +180,7 @@ impl<const N: usize> Problem<N> {
     /// Gives the solver the trial flow, and finds its rates.
     fn evaluate(&mut self, solver: &mut Solver) -> Result<()> {
         let [states, rates] = &mut self.trial;
-        solver.state.flow.write(&self.places, states);
+        solver.tiers[0].flows[0].write(&self.places, states);
         solver.rates()?.read(&self.places, rates);
         self.enclosures.correct(states, rates);
         Ok(())

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Wall;
 use crate::settings::Wet;
+use crate::state::Spot;
 
 /// A cell's mark has a bit for a wall in each of its six directions, and these two.
 pub(super) const DRY: u8 = 1 << 6;
@@ -31,6 +32,10 @@ pub(crate) struct Sighting {
     pub wall: usize,
     /// Whether that wall is a side of the domain.
     pub is_on_side: bool,
+    /// Whether its cell is in a leaf. Others are there for the stencils.
+    pub is_own: bool,
+    /// Whether it is the one among all sizes of cube that stands for its piece of wall.
+    pub is_counted: bool,
     pub(super) triangle: usize,
     pub(super) weights: [f64; 3],
     pub(super) is_front: bool,
@@ -40,7 +45,12 @@ impl Sighting {
     /// The area of wall that it stands for. A surface meets lines in proportion to its normal's
     /// components, so over all axes these add up to its area.
     pub(crate) fn area(&self, grid: &Grid) -> f64 {
-        self.normal[self.axis].abs() * grid.cell_volume() / grid.spacing[self.axis]
+        self.normal[self.axis].abs() * self.section(grid)
+    }
+
+    /// That of its line's column of cells, at the wall.
+    pub(crate) fn section(&self, grid: &Grid) -> f64 {
+        grid.section(self.cell, self.axis, if self.is_upper { self.gap } else { -self.gap })
     }
 
     /// Where its line meets the wall.
@@ -60,6 +70,7 @@ pub(crate) struct Immersion {
     pub sightings: Vec<Sighting>,
     /// A mark for each place of each block; empty if there are no walls.
     pub(super) marks: Vec<u8>,
+    room: usize,
     /// The sighting for each place and direction that has one.
     directory: FxHashMap<(usize, u8), usize>,
 }
@@ -77,6 +88,7 @@ pub(super) fn slot(grid: &Grid, cell: Cell) -> usize {
 impl Immersion {
     /// Starts afresh from `walls` and each one's `crossings`.
     pub(crate) fn rebuild(&mut self, grid: &Grid, walls: &[Wall], crossings: &[Vec<Crossing>]) {
+        self.room = grid.block_room();
         self.marks.clear();
         self.marks
             .resize(if walls.is_empty() { 0 } else { grid.block_count() * grid.block_room() }, 0);
@@ -86,7 +98,7 @@ impl Immersion {
                 Wet::Outside => self.mark_inside(grid, wall, crossings, DRY),
                 Wet::Inside => {
                     self.mark_inside(grid, wall, crossings, FLAGGED);
-                    for cell in grid.each_cell() {
+                    for cell in grid.each_stored_cell() {
                         let mark = &mut self.marks[slot(grid, cell)];
                         *mark = if *mark & FLAGGED == 0 { DRY } else { *mark & !FLAGGED };
                     }
@@ -113,7 +125,7 @@ impl Immersion {
     /// the box round a bore, where no line meets the bore. Tells whether there was one.
     fn drain(&mut self, grid: &Grid) -> bool {
         let (mut is_seen, mut has_drained) = (vec![false; self.marks.len()], false);
-        for seed in grid.each_cell() {
+        for seed in grid.each_stored_cell() {
             if self.is_dry(grid, seed) || std::mem::replace(&mut is_seen[slot(grid, seed)], true) {
                 continue;
             }
@@ -195,6 +207,19 @@ impl Immersion {
             }
             let (gap, normal) =
                 ((position - centre).abs(), if is_front { normal } else { -normal });
+            let gap = if wall.is_side { 0.5 } else { gap };
+            let is_own = slot < grid.leaf_count() * grid.block_room();
+            // Smaller cells see a wall up to a quarter of a large cell beyond their own.
+            let next = || grid.neighbour(cell, axis, if is_upper { 1 } else { -1 });
+            let is_across = gap > 0.75
+                && !grid.is_whole()
+                && next().is_some_and(|next| {
+                    if is_own {
+                        grid.is_covered(next)
+                    } else {
+                        grid.is_covered(cell) && grid.is_leaf(next)
+                    }
+                });
             let sighting = Sighting {
                 cell,
                 axis,
@@ -204,6 +229,8 @@ impl Immersion {
                 velocity,
                 wall: index,
                 is_on_side: wall.is_side,
+                is_own,
+                is_counted: is_own != is_across,
                 triangle,
                 weights,
                 is_front,
@@ -219,12 +246,46 @@ impl Immersion {
     }
 
     fn mark(&self, grid: &Grid, cell: Cell) -> u8 {
-        if self.marks.is_empty() { 0 } else { self.marks[slot(grid, cell)] }
+        if self.marks.is_empty() { 0 } else { grid.find(cell).map_or(0, |spot| self.mark_at(spot)) }
     }
 
     /// Whether a cell's centre is inside a solid.
     pub(crate) fn is_dry(&self, grid: &Grid, cell: Cell) -> bool {
         self.mark(grid, cell) & DRY != 0
+    }
+
+    #[inline]
+    fn mark_at(&self, (block, place): Spot) -> u8 {
+        self.marks.get(block * self.room + place).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(crate) fn is_dry_at(&self, spot: Spot) -> bool {
+        self.mark_at(spot) & DRY != 0
+    }
+
+    /// Whether a cell is wet, with no wall before it.
+    #[inline]
+    pub(crate) fn is_open(&self, spot: Spot) -> bool {
+        self.mark_at(spot) == 0
+    }
+
+    /// Whether it has one in this direction.
+    #[inline]
+    pub(crate) fn is_barred(&self, spot: Spot, axis: usize, is_upper: bool) -> bool {
+        self.mark_at(spot) & direction(axis, is_upper) != 0
+    }
+
+    /// Whether a cell is wet, with no wall between it and any other.
+    pub(crate) fn is_clear(&self, grid: &Grid, cell: Cell) -> bool {
+        let mark = self.mark(grid, cell);
+        let outward = |axis: usize| {
+            let is_last =
+                [0, grid.cells[axis] - 1].map(|last| cell[axis] == last && !grid.periodic[axis]);
+            (u8::from(is_last[0]) * direction(axis, false))
+                | (u8::from(is_last[1]) * direction(axis, true))
+        };
+        mark == 0 || mark & !(outward(0) | outward(1) | outward(2)) == 0
     }
 
     pub(crate) fn is_beside_wall(&self, grid: &Grid, cell: Cell) -> bool {

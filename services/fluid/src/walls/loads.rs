@@ -26,6 +26,20 @@ impl Wall {
         self.faces.iter_mut().for_each(Faces::clear);
     }
 
+    /// The corners that each side of a partner's faces has at rest, all fronts and then all backs. A triangle's
+    /// last is there twice.
+    pub(crate) fn face_corners(&self) -> impl Iterator<Item = [Vector; 4]> {
+        self.mesh.iter().flat_map(|mesh| {
+            (0..=usize::from(mesh.two_sided)).flat_map(move |back| {
+                mesh.each_cell().map(move |(_, points)| {
+                    let corner =
+                        |at: usize| mesh.points[points[at.min(points.len() - 1)] as usize].into();
+                    [[0, 1, 2, 3], [3, 2, 1, 0]][back].map(corner)
+                })
+            })
+        })
+    }
+
     /// Takes the `pressure` that a cell exerted on it for a `step`, and what else passed there.
     pub(crate) fn press(
         &mut self,
@@ -35,7 +49,7 @@ impl Wall {
         step: f64,
         grid: &Grid,
     ) {
-        let section = grid.cell_volume() / grid.spacing[sighting.axis];
+        let section = sighting.section(grid);
         let area = sighting.area(grid);
         // Around a solid, forces along the grid lines cancel exactly under uniform pressure. A
         // sheet has its two sides for that, and unless the gas clings to it its force should be exactly
@@ -48,8 +62,13 @@ impl Wall {
             ),
         };
         let force = push - passage.force;
-        self.loads.force += force;
-        self.loads.torque += sighting.point(grid).cross(&force);
+        // Round a ring, all but the force along the axis cancels.
+        if grid.is_axisymmetric {
+            self.loads.force.x += force.x;
+        } else {
+            self.loads.force += force;
+            self.loads.torque += sighting.point(grid).cross(&force);
+        }
         self.loads.heat_flow -= passage.power;
         self.impulse -= step * force;
         self.work -= step * force.dot(&sighting.velocity);

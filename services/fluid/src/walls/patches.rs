@@ -38,19 +38,14 @@ impl Patch {
     }
 }
 
-/// Fills each block's list, ordered by axis.
+/// Fills each leaf's list, ordered by axis.
 pub(crate) fn list_patches(grid: &Grid, immersion: &Immersion, lists: &mut [Vec<Patch>]) {
     lists.iter_mut().for_each(Vec::clear);
     let mut add = |cell: Cell, axis: usize, is_upper: bool| {
         let (block, place) = grid.locate(cell);
-        lists[block].push(Patch {
-            axis,
-            cell,
-            place,
-            is_upper,
-            walls: [None; 2],
-            pressures: [0.0; 3],
-        });
+        if let Some(list) = lists.get_mut(block) {
+            list.push(Patch { axis, cell, place, is_upper, walls: [None; 2], pressures: [0.0; 3] });
+        }
     };
     for sighting in &immersion.sightings {
         let (mut cell, axis, back) = (sighting.cell, sighting.axis, !sighting.is_upper);

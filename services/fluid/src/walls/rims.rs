@@ -6,6 +6,7 @@ use rensei_mesh::Vector;
 
 use super::Immersion;
 use crate::boundary::Boundaries;
+use crate::state::Spot;
 
 /// What lies beyond one face of a cell.
 #[derive(Clone, Copy, Default)]
@@ -21,7 +22,7 @@ pub(super) enum Way {
 
 #[derive(Clone)]
 pub(crate) struct Rim {
-    pub(super) own: (usize, usize),
+    pub(super) own: Spot,
     /// Down and up each axis.
     pub(super) ways: [[Way; 2]; 3],
     /// ∂uᵢ/∂xⱼ.
@@ -86,7 +87,7 @@ impl Rim {
     pub(super) fn differentiate(
         &mut self,
         grid: &Grid,
-        gas: impl Fn((usize, usize)) -> Vector,
+        gas: impl Fn(Spot) -> Vector,
         wall: impl Fn(usize) -> Option<(f64, Vector)>,
     ) {
         let own = gas(self.own);

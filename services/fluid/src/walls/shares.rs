@@ -52,6 +52,7 @@ pub(super) fn find(
             });
         }
     }
+    shares.retain(|share| immersion.sightings[share.sighting].is_own);
     shares.sort_unstable_by(|a, b| {
         (a.sighting, a.face).cmp(&(b.sighting, b.face)).then(a.share.total_cmp(&b.share))
     });

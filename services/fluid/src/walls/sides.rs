@@ -8,16 +8,20 @@ use rensei_mesh::{Surface, Vector};
 use rensei_participant::{Cells, InterfaceMesh, Shape};
 
 use super::{Skin, Wall};
-use crate::boundary::SIDES;
+use crate::boundary::{Boundaries, SIDES};
 use crate::model::Model;
 use crate::settings::{BoundaryKind, BoundarySettings, Settings, require_viscosity};
 
-pub(crate) fn side_walls(settings: &Settings, model: &Model) -> Result<Vec<Wall>> {
+pub(crate) fn side_walls(
+    settings: &Settings,
+    model: &Model,
+    boundaries: &Boundaries,
+) -> Result<Vec<Wall>> {
     let (grid, usual, mut walls) = (&model.grid, BoundarySettings::default(), Vec::new());
     for (side, name) in SIDES.into_iter().enumerate().take(2 * grid.dimensions) {
         let entry = settings.boundaries.get(name);
         let given = entry.map_or(&usual, |entry| &entry.0);
-        if given.kind != BoundaryKind::Wall {
+        if boundaries.0[side / 2][side % 2].kind != BoundaryKind::Wall {
             continue;
         } else if model.transport.is_none() {
             require_viscosity(given.keys())?;

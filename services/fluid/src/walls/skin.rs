@@ -27,6 +27,12 @@ pub(super) enum Heating {
     Flux(f64),
 }
 
+impl Default for Heating {
+    fn default() -> Self {
+        Self::Flux(0.0)
+    }
+}
+
 impl Skin {
     pub(super) fn checked(self, dimensions: usize) -> Result<Self> {
         if let (Some(_), Some(flux)) = (&self.temperature, &self.heat_flux) {

@@ -69,11 +69,13 @@ pub(crate) struct Wall {
 }
 
 impl Wall {
-    /// The wall as its own settings give it. A coupled one without a shape has no triangles.
+    /// The wall as its own settings give it. Cells near it are halved to some `level`. A coupled one without a
+    /// shape has no triangles.
     pub(crate) fn new(
         name: &str,
         settings: &At<WallSettings>,
         Model { grid, transport, .. }: &Model,
+        level: usize,
         files: &mut dyn Files,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
@@ -83,7 +85,7 @@ impl Wall {
             || settings.wet.is_some()
             || settings.displacement.is_some();
         let mut surface = match &settings.shape {
-            Some(shape) => shape::surface(shape, grid, files, warnings)?,
+            Some(shape) => shape::surface(shape, grid, level, files, warnings)?,
             None if settings.coupled && !is_described => Surface::default(),
             None if settings.coupled => return Err(settings.error("a coupled wall takes its place and motion from its partner, so these keys need a `shape` to apply to")),
             None => return Err(settings.error("a wall needs a `shape`, or `coupled = true`")),
