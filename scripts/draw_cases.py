@@ -308,7 +308,7 @@ def corner_ignition(figure: Figure, out: Path) -> None:
 
 
 def vented_explosion(figure: Figure, out: Path) -> None:
-    figure.set_size_inches(8, 7)
+    figure.set_size_inches(5.5, 7.5)
     *fields, curve = figure.subplots(4, 1, height_ratios=[1, 1, 1, 1.4])
     paint(figure, fields, out, [8, 12, 15], "temperature", "K")
     for plot, number in zip(fields, (8, 12, 15), strict=True):

@@ -73,11 +73,6 @@ impl Grid {
         let size = std::array::from_fn(|axis| if axis < self.dimensions { 2 } else { 1 });
         Block { first: whole.map(|index| 2 * index), size }
     }
-
-    /// Whether any of these cells is within [`REACH`] of a leaf, along every axis at once.
-    pub fn is_near_leaf(&self, cells: Block) -> bool {
-        self.around(cells, REACH).into_iter().any(|at| self.is_leaf(self.block_at(at).first))
-    }
 }
 
 impl Cubes {

@@ -1,8 +1,9 @@
 //! Ready mixtures of a fuel with air.
 //!
 //! The burnt gas is the ideal one that has both the expansion at constant pressure and the pressure in a closed vessel
-//! of the true mixture in chemical equilibrium, without the oxides of nitrogen, which form slowly. The laminar burning velocities are the fits of Liu and MacFarlane
-//! (1983) for hydrogen and of Gülder (1984) for methane and propane, as quoted.
+//! of the true mixture in chemical equilibrium, without the oxides of nitrogen, which form slowly. The laminar burning
+//! velocities are the fits of Liu and MacFarlane (1983) for hydrogen and of Gülder (1984) for methane and propane, as
+//! quoted.
 
 use std::ops::RangeInclusive;
 
