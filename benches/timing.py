@@ -17,10 +17,15 @@ class Usage:
 
 
 def build_and_pin() -> Path:
-    """Builds Rensei, and keeps this process and its children on one core from then on."""
-    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    """Builds Rensei, and keeps this process and its children on one core from then on.
+
+    The variable RENSEI names a program to time in its place.
+    """
+    if "RENSEI" not in os.environ:
+        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    return ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release/rensei"
+    built = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release/rensei"
+    return Path(os.environ.get("RENSEI", built)).resolve()
 
 
 def measure(command: list[str], folder: Path, log: Path) -> Usage:

@@ -1,9 +1,10 @@
-"""Draws each case's picture.png from the results of `rensei verify`.
+"""Draws the picture.png of each case that `rensei verify` has left results of.
 
 PATH=$PWD/.venv/bin:$PATH cargo run --release -- verify --long
 .venv/bin/python scripts/draw_cases.py
 """
 
+import json
 import tomllib
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
@@ -367,6 +369,69 @@ def cylinder_drag(figure: Figure, out: Path) -> None:
     right.set(xlabel="time", ylabel="drag coefficient", ylim=(1.3, 2))
 
 
+def cascade(plot: Axes, out: Path, pitch: float) -> None:
+    """The gas's Mach number and the metal's temperature, in the first layer of their cells."""
+    for folder in out.glob("*/fields.pvd"):
+        mesh, is_gas = frame(folder, -1)[1], folder.parent.name == "gas"
+        points = np.array(mesh.GetPoints().GetData()) * 1e3
+        nodes = np.array(mesh.GetCells().GetConnectivityArray())
+        corners = nodes.reshape(mesh.GetNumberOfCells(), -1)[:, : 4 if is_gas else 3]
+        if is_gas:
+            values = np.array(mesh.GetCellData().GetArray("mach"))
+        else:
+            values = np.array(mesh.GetPointData().GetArray("temperature"))[corners].mean(axis=1)
+        for shift in (0, pitch):
+            shapes = list(points[corners][:, :, :2] + [0, shift])
+            colours = "Blues" if is_gas else "inferno"
+            cells = PolyCollection(shapes, array=values, cmap=colours, antialiased=False)
+            plot.add_collection(cells)
+        plot.figure.colorbar(cells, label="Mach number" if is_gas else "K", shrink=0.8)
+    plot.autoscale()
+    plot.set(aspect=1, xlabel="x, mm", yticks=[])
+
+
+def along_blade(plot: Axes, out: Path, field: str, label: str, scale: float = 1) -> None:
+    for side, sign in (("pressure", -1), ("suction", 1)):
+        line = table(out / f"gas/lines/{side}_side.csv")
+        plot.plot(sign * line["x"] * 1e3, line[field] * scale, "C0")
+    plot.set(xlabel="pressure side  ←  x, mm  →  suction side", ylabel=label)
+
+
+def cooled_blade(figure: Figure, out: Path) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=[1.1, 1])
+    cascade(left, out, 55)
+    along_blade(right, out, "wall_temperature", "wall temperature, K")
+
+
+def cooled_blade_coolant(figure: Figure, out: Path) -> None:
+    left, right = figure.subplots(1, 2)
+    metal = frame(out / "blade/fields.pvd", -1)[1]
+    points = np.array(metal.GetPoints().GetData()) * 1e3
+    heat = np.array(metal.GetPointData().GetArray("temperature"))
+    levels = np.unique(points[:, 2])
+    holes = {"front": (7, 0.7, 3), "middle": (21, -3.5, 3.5), "rear": (35, -20, 2)}
+    for name, (x, y, radius) in holes.items():
+        on_hole = np.hypot(points[:, 0] - x, points[:, 1] - y) < 1.001 * radius
+        left.plot(levels, [heat[on_hole & (points[:, 2] == z)].mean() for z in levels], label=name)
+    left.set(xlabel="z, mm", ylabel="the holes' walls, K")
+    left.legend()
+    along_blade(right, out, "wall_temperature", "the surface at mid-span, K")
+
+
+def c3x(figure: Figure, out: Path) -> None:
+    references = json.loads((out / "run.json").read_text())["references"]
+    fields = [("pressure", "bar", 1e-5), ("wall_temperature", "K", 1.0)]
+    fields.append(("heat_transfer_coefficient", "W/m²/K", 1.0))
+    for plot, (field, unit, scale) in zip(figure.subplots(1, 3), fields, strict=True):
+        along_blade(plot, out, field, unit, scale)
+        for reference in (it for it in references if it["column"] == field):
+            x, values = np.array(reference["expected"]["points"]).T
+            sign = 1 if reference["line"] == "suction_side" else -1
+            plot.plot(sign * x * 1e3, values * scale, "k.", ms=3)
+        plot.set(title=field.replace("_", " "), xlabel="pressure ← x, mm → suction")
+    plot.set(ylim=(0, 1600))
+
+
 def main() -> None:
     drawings: list[Callable[[Figure, Path], None]]
     drawings = [shock_tube, blast_box, free_plate, light_plate, elastic_tube, shock_panel]
@@ -374,8 +439,11 @@ def main() -> None:
     drawings += [two_phase_hammer, edwards_pipe, pipe_fsi, pipe_fsi_coupled, refrigeration_cycle]
     drawings += [vessel_filling, cooled_panel, flame_tube, corner_ignition, vented_explosion]
     drawings += [ignition, laminar_flame, underwater_plate, cylinder_drag]
+    drawings += [cooled_blade, cooled_blade_coolant, c3x]
     for draw in drawings:
         name = draw.__name__.replace("_", "-")
+        if not (ROOT / "out" / name).exists():
+            continue
         figure = Figure(figsize=(8, 3.4), layout="constrained")
         draw(figure, ROOT / "out" / name)
         figure.savefig(ROOT / "cases" / name / "picture.png", dpi=90, metadata={"Software": None})

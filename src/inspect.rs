@@ -15,7 +15,7 @@ use crate::show::{say, table};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// Gmsh, STL, an LS-DYNA deck, Abaqus or CalculiX input, or an EPANET network
+    /// Gmsh, STL, Plot3D, an LS-DYNA deck, Abaqus or CalculiX input, or an EPANET network
     file: PathBuf,
     /// Print JSON
     #[arg(long)]

@@ -97,7 +97,12 @@ impl Summary {
         let is_dear = |ending: &Ending| {
             (ending.resumed || ending.wall_seconds > DEAR_SECONDS) && Keeper::has_any(folder)
         };
+        // A solver may have shown what is wrong with its input there, before any run began.
+        let has_begun = |name: &String| !name.contains('/') || name.starts_with("checkpoints/");
         folder.is_used()
+            && folder
+                .written()
+                .map_or(true, |names| names.is_empty() || names.iter().any(has_begun))
             && ending.is_none_or(|ending| {
                 ending.status == Status::Interrupted
                     || ending.status == Status::Failed && is_dear(&ending)

@@ -3,6 +3,7 @@
 use rensei_output::Folder;
 use rensei_participant::{Advance, Participant, Settings, Setup, Start, Window};
 
+use crate::blocks::{Lattice, plot3d};
 use crate::harness::Bench;
 
 /// The allocations in a short window and in one ten times as long, once buffers have grown.
@@ -11,10 +12,11 @@ fn allocations(make: fn(Folder) -> Box<dyn Participant>, settings: &str) -> [u64
     let text = format!("output = {{ fields = false, probe_interval = 1e9 }}\n{settings}");
     let setup =
         Setup { settings: Some(Settings { file: "it.toml".to_owned(), text }), ..Setup::default() };
+    let grid = plot3d(&[Lattice::wavy([20, 12, 0])]);
     // With a single thread in the pool, the counter sees all the work.
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         let mut solver = make(Folder::new(&bench.path("out")));
-        solver.initialize(&setup, &mut |_: &str| Ok(Vec::new())).unwrap();
+        solver.initialize(&setup, &mut |_: &str| Ok(grid.clone().into_bytes())).unwrap();
         solver.start(&Start { complete: true, ..Start::default() }).unwrap();
         let [_, short, long] =
             [(1, 0.0, 8.0), (2, 8.0, 8.2), (3, 8.2, 10.2)].map(|(number, start, end)| {
@@ -49,6 +51,19 @@ fn a_viscous_fluid_allocates_nothing_per_step() {
         boundaries.x_max = { kind = 'outlet', pressure = 1 }
         boundaries.y_min = { kind = 'wall', temperature = '1 + 0.1 * sin(t)' }
         walls.disc = { shape.sphere = { centre = [0.5, 0.5], radius = 0.2 }, displacement = ['0.1 * sin(pi * t)', 0] }",
+    );
+    assert_eq!(short, long);
+}
+
+#[test]
+fn a_turbulent_gas_on_blocks_allocates_nothing_per_step() {
+    let [short, long] = allocations(
+        |folder| Box::new(rensei_fluid::Fluid::new(folder)),
+        "grid.file = 'wavy.xyz'\ngas = { viscosity = 1e-3, gas_constant = 1 }\nturbulence.model = 'launder_sharma'
+        initial = { density = 1, pressure = 1, k = 1e-3, epsilon = 1e-4 }
+        boundaries.i_min = { kind = 'inlet', velocity = [0.1, 0], temperature = 1 }
+        boundaries.i_max = { kind = 'outlet', pressure = 1 }
+        boundaries.walls = { kind = 'wall', faces = ['j_min', 'j_max'], temperature = '1 + 0.1 * sin(t)' }",
     );
     assert_eq!(short, long);
 }

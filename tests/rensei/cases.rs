@@ -4,7 +4,7 @@ use crate::harness::{Bench, assert_below, assert_near, largest, mean, python};
 
 /// The exact density of a Riemann problem for γ = 1.4 at `speed` = x/t, from each side's density,
 /// velocity and pressure (Toro, Riemann Solvers, chapter 4).
-fn exact_density(left: [f64; 3], right: [f64; 3], speed: f64) -> f64 {
+pub(crate) fn exact_density(left: [f64; 3], right: [f64; 3], speed: f64) -> f64 {
     let sound = |[rho, _, p]: [f64; 3]| (1.4 * p / rho).sqrt();
     let jump = |side @ [rho, _, p]: [f64; 3], star: f64| match star > p {
         true => (star - p) / (1.2 * rho * (star + p / 6.0)).sqrt(),

@@ -87,11 +87,20 @@ fn entries(table: &DeTable<'_>, text: &str, gone: &Range<usize>) -> Vec<String> 
 /// What is wrong with how `check` takes each slip in each key of some cases.
 fn slips(cases: impl Iterator<Item = String>) {
     let (mut faults, mut tried) = (Vec::new(), 0);
-    for case in cases.filter(|case| case != "elastic-tube" || python().is_some()) {
+    let can_run = |case: &String| match case.as_str() {
+        "elastic-tube" => python().is_some(),
+        "c3x" => crate::blocks::c3x_data().is_some(),
+        _ => true,
+    };
+    for case in cases.filter(can_run) {
         for file in
             names_in(&format!("cases/{case}")).into_iter().filter(|name| name.ends_with(".toml"))
         {
             let (bench, path) = (Bench::with_case(&case), format!("case/{file}"));
+            bench.write(
+                "case/case.toml",
+                bench.read("case/case.toml").replace("fineness = 1\n", "fineness = 0.3\n"),
+            );
             // One of several settings files is chosen by a parameter.
             if let Some((stem, _)) = file.split_once('-') {
                 let text = bench.read("case/case.toml");

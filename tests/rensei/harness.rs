@@ -95,6 +95,11 @@ impl Bench {
                 std::fs::read(entry.path()).unwrap(),
             );
         }
+        let shared = project("../shared").display().to_string();
+        bench.write(
+            "case/case.toml",
+            bench.read("case/case.toml").replace("../../../shared", &shared),
+        );
         bench
     }
 

@@ -5,6 +5,7 @@ mod allocations;
 mod bad_input;
 mod beams;
 mod blast;
+mod blocks;
 mod cases;
 mod compose;
 mod conduction;

@@ -65,6 +65,22 @@ fn panel(scheme: &str) -> Bench {
 }
 
 #[test]
+fn a_steady_blade_gives_the_same_bits_after_an_interrupt_and_on_one_thread() {
+    let bench = Bench::with_case("cooled-blade");
+    bench.edit("case/case.toml", "[time]", OFTEN).edit(
+        "case/case.toml",
+        "fineness = 1",
+        "fineness = 0.35",
+    );
+    bench.run(&["--out=unbroken", "--threads=1"]);
+    let running = Running::new(bench.command(&["run", "case"]));
+    bench.await_checkpoints();
+    signal(running.id(), Signal::INT);
+    running.ended().expect(1, &["interrupted"]);
+    bench.run(&["--resume"]).assert_like_unbroken("");
+}
+
+#[test]
 fn an_interrupt_a_killed_solver_and_a_killed_coupler_change_no_bit() {
     for scheme in ["", "parallel = true", "kind = 'strong'"] {
         let bench = panel(scheme);

@@ -45,7 +45,7 @@ pub(crate) struct CaseSettings {
     pub checks: Vec<At<CheckSettings>>,
     /// Curves that the report draws beside probes, and that decide nothing.
     #[serde(default)]
-    pub measurements: Vec<MeasurementSettings>,
+    pub measurements: Vec<At<MeasurementSettings>>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]

@@ -5,10 +5,13 @@ mod settings;
 mod verdict;
 
 pub(crate) use references::measurement;
-use rensei_input::{At, Dimension, Error, Expression, Result, Samples, Unit};
+use rensei_input::{
+    At, Dimension, Error, Expression, Length, Measure, Result, Samples, Time, Unit,
+};
 use rensei_participant::Probe;
 pub(crate) use settings::{CheckSettings, MeasurementSettings};
 
+use self::settings::Axis;
 use crate::member::Member;
 use crate::statistics::Statistic;
 use crate::{Case, files};
@@ -25,6 +28,8 @@ pub(crate) struct Check<'a> {
     /// Those between its `from` and its `to`.
     points: Option<Vec<[f64; 2]>>,
     unit: String,
+    /// Those of its `plus` and its `minus`: a sign, a member and a column.
+    terms: Vec<(f64, usize, usize)>,
 }
 
 impl<'a> Check<'a> {
@@ -33,29 +38,16 @@ impl<'a> Check<'a> {
         members: &[Member],
         case: &Case,
     ) -> Result<Self> {
-        let column_of = |sort: &str, name: &At<String>, probes: &[Probe]| {
-            let unknown = || {
-                Error::unknown(sort, name, probes.iter().map(|probe| &probe.name)).at(name.place())
-            };
-            probes.iter().position(|probe| probe.name == **name).ok_or_else(unknown)
-        };
         let is_whole = settings.from.is_none()
             && settings.to.is_none()
             && settings.against.is_none()
             && settings.since.is_none();
-        let (member, line, column, probe) = match (&settings.probe, &settings.line, &settings.field) {
-            (Some(name), None, None) => {
-                let (member, column) = find_probe(name, members)?;
-                (member, None, column, &members[member].declaration.probes[column])
-            }
-            (None, Some(name), Some(field)) if is_whole => {
-                let (member, line) = find("line", name, members, |member| member.declaration.lines.iter().map(|line| &*line.name).collect())?;
-                let line = &members[member].declaration.lines[line];
-                let column = column_of("field", field, &line.fields)?;
-                (member, Some(line.name.clone()), column, &line.fields[column])
-            }
-            _ => return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to`, `against` and `since`")),
+        let watched = watched([&settings.probe, &settings.line, &settings.field], members);
+        let Some(watched) = watched.filter(|_| is_whole || settings.line.is_none()) else {
+            return Err(settings.error("a check has a `probe`, or else a `line` and a `field` without `from`, `to`, `against` and `since`"));
         };
+        let (member, line, column, probe) = watched?;
+        require_points(&settings.along, line.is_some() && settings.points.is_some())?;
         let unit = match settings.statistic {
             Statistic::Period | Statistic::CrossingPeriod | Statistic::Crossing => {
                 if line.is_some() { "m" } else { "s" }
@@ -92,14 +84,16 @@ impl<'a> Check<'a> {
             settings.statistic.compares_curves(),
         ) {
             _ if let Some(samples) = &settings.points => {
-                let is_alone =
-                    line.is_none() && settings.against.is_none() && settings.expect.is_none();
+                let is_alone = settings.against.is_none() && settings.expect.is_none();
                 if !(is_alone && settings.statistic.compares_curves()) {
                     return Err(samples.error(
-                        "`points` are for a probe's error, and go without `expect` and `against`",
+                        "`points` are for an error, and go without `expect` and `against`",
                     ));
                 }
-                let (kept, span) = (measured.insert(points(samples, unit, case)?), settings.span());
+                let (kept, span) = (
+                    measured.insert(points(samples, line.is_some(), unit, case)?),
+                    settings.span(),
+                );
                 kept.retain(|point| (span[0]..=span[1]).contains(&point[0]));
                 if kept.is_empty() {
                     return Err(samples.error("none of these points is between `from` and `to`"));
@@ -129,7 +123,25 @@ impl<'a> Check<'a> {
         if constant(&settings.within)? < 0.0 {
             return Err(settings.within.error("a tolerance cannot be negative"));
         }
+        let signed = (settings.plus.iter().map(|name| (1.0, name)))
+            .chain(settings.minus.iter().map(|name| (-1.0, name)));
+        let term = |(sign, name): (f64, &At<String>)| {
+            let (member, column) = find_probe(name, members)?;
+            let theirs = &members[member].declaration.probes[column].unit;
+            if line.is_some() || settings.statistic.compares_curves() || unit != probe.unit {
+                Err(name.error(
+                    "`plus` and `minus` need a `probe`, and a statistic that is one of its values",
+                ))
+            } else if dimension_of(theirs) != dimension {
+                Err(name.error(format!(
+                    "this is in `{theirs}`, but must be in `{unit}` as the first is"
+                )))
+            } else {
+                Ok((sign, member, column))
+            }
+        };
         Ok(Self {
+            terms: signed.map(term).collect::<Result<_>>()?,
             settings,
             member,
             line,
@@ -145,10 +157,47 @@ fn dimension_of(unit: &str) -> Option<Dimension> {
     Unit::parse(unit).map(|unit| unit.dimension).ok()
 }
 
-/// Times and values of a probe with this `unit`.
-fn points(samples: &At<Samples>, unit: &str, case: &Case) -> Result<Vec<[f64; 2]>> {
+/// Times and values of a probe with this `unit`, or places and values on a line.
+fn points(samples: &At<Samples>, is_line: bool, unit: &str, case: &Case) -> Result<Vec<[f64; 2]>> {
     let read = |name: &str| files::read(&case.folder.join(name));
-    samples.points(dimension_of(unit), read).map_err(|error| error.at(samples.place()))
+    let first = if is_line { Length::DIMENSION } else { Time::DIMENSION };
+    samples.points(first, dimension_of(unit), read).map_err(|error| error.at(samples.place()))
+}
+
+fn require_points(along: &Option<At<Axis>>, has_them: bool) -> Result<()> {
+    let stray = along.as_ref().filter(|_| !has_them);
+    stray.map_or(Ok(()), |along| Err(along.error("`along` needs a `line` and `points`")))
+}
+
+fn column_of(sort: &str, name: &At<String>, probes: &[Probe]) -> Result<usize> {
+    let unknown =
+        || Error::unknown(sort, name, probes.iter().map(|probe| &probe.name)).at(name.place());
+    probes.iter().position(|probe| probe.name == **name).ok_or_else(unknown)
+}
+
+/// A member, perhaps the name of its line, and a column with its place.
+type Watched<'a> = (usize, Option<String>, usize, &'a Probe);
+
+/// What a `probe`, or a `line` and a `field`, name. `None` for other keys than those.
+fn watched<'a>(
+    keys: [&Option<At<String>>; 3],
+    members: &'a [Member],
+) -> Option<Result<Watched<'a>>> {
+    let on_line = |name, field| {
+        let (member, line) = find("line", name, members, |member| {
+            member.declaration.lines.iter().map(|line| &*line.name).collect()
+        })?;
+        let line = &members[member].declaration.lines[line];
+        let column = column_of("field", field, &line.fields)?;
+        Ok((member, Some(line.name.clone()), column, &line.fields[column]))
+    };
+    match keys {
+        [Some(name), None, None] => Some(find_probe(name, members).map(|(member, column)| {
+            (member, None, column, &members[member].declaration.probes[column])
+        })),
+        [None, Some(name), Some(field)] => Some(on_line(name, field)),
+        _ => None,
+    }
 }
 
 /// The member that has a probe, and its column there.

@@ -1,9 +1,9 @@
 //! What checks and measurements expect of a curve, for the report to draw.
 
-use rensei_input::Result;
+use rensei_input::{At, Result};
 use rensei_output::outline::{Expected, Reference};
 
-use super::{Check, MeasurementSettings, find_probe, points};
+use super::{Check, MeasurementSettings, points, require_points, watched};
 use crate::Case;
 use crate::member::Member;
 use crate::statistics::Statistic;
@@ -17,17 +17,22 @@ fn thin(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
 }
 
 pub(crate) fn measurement(
-    settings: &MeasurementSettings,
+    settings: &At<MeasurementSettings>,
     members: &[Member],
     case: &Case,
 ) -> Result<Reference> {
-    let (member, column) = find_probe(&settings.probe, members)?;
-    let probe = &members[member].declaration.probes[column];
+    let (member, line, _, column) =
+        watched([&settings.probe, &settings.line, &settings.field], members).ok_or_else(
+            || settings.error("a measurement needs a `probe`, or else a `line` and a `field`"),
+        )??;
+    require_points(&settings.along, line.is_some())?;
+    let points = points(&settings.points, line.is_some(), &column.unit, case)?;
     Ok(Reference {
         participant: members[member].name.clone(),
-        line: None,
-        column: probe.name.clone(),
-        expected: Expected::Points(thin(&points(&settings.points, &probe.unit, case)?)),
+        line,
+        column: column.name.clone(),
+        along: settings.along.as_deref().map(|&axis| axis as usize),
+        expected: Expected::Points(thin(&points)),
         source: settings.source.clone(),
     })
 }
@@ -48,6 +53,7 @@ impl Check<'_> {
                 | Statistic::Drift,
                 ..,
             ) => return None,
+            _ if !self.terms.is_empty() => return None,
             (_, Some(points), _) => Expected::Points(thin(points)),
             (_, _, Some(other)) => Expected::Probe(columns[other].name.clone()),
             (statistic, ..) if !statistic.compares_curves() => {
@@ -80,6 +86,7 @@ impl Check<'_> {
             participant: member.name.clone(),
             line: self.line.clone(),
             column: columns[self.column].name.clone(),
+            along: settings.along.as_deref().map(|&axis| axis as usize),
             expected,
             source: settings.source.clone(),
         })

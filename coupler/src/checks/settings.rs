@@ -29,12 +29,29 @@ pub(crate) struct CheckSettings {
     pub(super) expect: Option<At<Expression>>,
     /// In place of `expect`, for an error: another probe of the same participant.
     pub(super) against: Option<At<String>>,
-    /// Or times and values, as from an experiment. The error is then taken at those times.
+    /// Or times and values, as from an experiment; on a line, places and values. The error is then taken there.
     pub(super) points: Option<At<Samples>>,
-    /// The tolerance: a value, or a percentage of what is expected (of a curve's largest value).
+    /// The coordinate that a line's `points` are given at. Default: the distance along it.
+    pub(super) along: Option<At<Axis>>,
+    /// Probes of any participant, whose own statistic is added, as in a balance.
+    #[serde(default)]
+    pub(super) plus: Vec<At<String>>,
+    /// Or subtracted.
+    #[serde(default)]
+    pub(super) minus: Vec<At<String>>,
+    /// The tolerance: a value, or a percentage of what is expected (of a curve's largest value; in a balance, of the
+    /// first probe's).
     pub(super) within: At<Expression>,
     /// Where the expected value comes from.
     pub(super) source: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Axis {
+    X,
+    Y,
+    Z,
 }
 
 impl CheckSettings {
@@ -51,9 +68,15 @@ impl CheckSettings {
 #[serde(deny_unknown_fields)]
 pub(crate) struct MeasurementSettings {
     /// A probe, as `name` or `participant.name`.
-    pub(super) probe: At<String>,
-    /// Times and values.
+    pub(super) probe: Option<At<String>>,
+    /// Or a line.
+    pub(super) line: Option<At<String>>,
+    /// One of that line's fields.
+    pub(super) field: Option<At<String>>,
+    /// Times and values; on a line, places and values.
     pub(super) points: At<Samples>,
+    /// The coordinate that a line's `points` are given at. Default: the distance along it.
+    pub(super) along: Option<At<Axis>>,
     /// Where they come from.
     pub(super) source: Option<String>,
 }

@@ -3,7 +3,7 @@
 //! are judged by their change since the try before.
 
 use rensei_input::Error;
-use rensei_participant::Window;
+use rensei_participant::{Quantity, Window};
 use serde::{Deserialize, Serialize};
 
 use super::SchemeSettings;
@@ -122,6 +122,17 @@ impl Iteration {
         self.gauges.iter().filter(|gauge| gauge.is_unknown && gauge.is_strong)
     }
 
+    /// Whether each unknown is a temperature or the conductance that goes with it, for which whole steps are safe.
+    fn is_stable(&self, wiring: &Wiring) -> bool {
+        let [temperatures, conductances] =
+            [Quantity::TEMPERATURE, Quantity::CONDUCTANCE].map(|quantity| {
+                self.accelerated()
+                    .filter(|it| it.signal(wiring).quantity.name == quantity.name)
+                    .count()
+            });
+        temperatures == conductances && temperatures + conductances == self.accelerated().count()
+    }
+
     pub(super) fn last_try(&self, wiring: &Wiring) -> Try {
         let mut tried = Try::default();
         for gauge in self.accelerated() {
@@ -146,7 +157,10 @@ impl Iteration {
         wiring: &mut Wiring,
         provisional: bool,
     ) -> bool {
-        let (tuning, tried) = (settings.tuning(), self.last_try(wiring));
+        let (mut tuning, tried) = (settings.tuning(), self.last_try(wiring));
+        if provisional && !settings.has_relaxation() && self.is_stable(wiring) {
+            tuning.relaxation = 1.0;
+        }
         let next = match provisional {
             true => self.accelerator.grope(&tuning, &tried),
             false => self.accelerator.next(&tuning, tried),

@@ -155,6 +155,7 @@ impl<'a> Scheme<'a> {
                 writes,
                 inputs,
                 complete,
+                is_steady_run: self.approach.is_some(),
             })?;
             wiring.collect(index, &mut members[index]);
             for link in wiring.links_mut().filter(|link| link.from.member == index) {

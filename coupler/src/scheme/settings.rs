@@ -113,6 +113,10 @@ impl SchemeSettings {
         self.predictor.as_deref().copied().unwrap_or_default()
     }
 
+    pub(super) fn has_relaxation(&self) -> bool {
+        self.relaxation.is_some() || self.tuning().method == Method::Constant
+    }
+
     pub(super) fn tuning(&self) -> Tuning {
         let method = self.acceleration.as_deref().copied().unwrap_or_default();
         let usual = match method {

@@ -11,6 +11,8 @@ use crate::wiring::Wiring;
 
 /// The run is given up after this many windows without a new lowest residual.
 const PATIENCE: u64 = 50;
+/// After this many of those, it changes between secants and plain steps.
+const TURN: u64 = 8;
 /// Once it has converged, it is polished until this many windows have not halved the residual.
 const POLISHING: u64 = 5;
 
@@ -23,6 +25,8 @@ pub(super) struct Approach {
     last_gain: u64,
     /// Of the windows that have converged: the last that halved the coarseness, and that.
     finest: Option<(u64, f64)>,
+    #[serde(default)]
+    is_groping: bool,
 }
 
 impl Approach {
@@ -63,7 +67,11 @@ impl Approach {
         }
         // Replies on the way to equilibrium do not tell how the equilibrium answers the inputs.
         let is_on_the_way = open[1..].iter().any(Option::is_some);
-        let is_finite = iteration.improve(settings, wiring, is_on_the_way);
+        // Nor do those of a solver that still creeps, below its tolerance. So when secants gain nothing, plain steps
+        // have a turn.
+        let idle = window.number - self.last_gain;
+        self.is_groping ^= idle > 0 && idle.is_multiple_of(TURN);
+        let is_finite = iteration.improve(settings, wiring, is_on_the_way || self.is_groping);
         for signal in wiring.links_mut().flat_map(|link| &mut link.signals) {
             signal.remember(window, signal.written.clone(), 1);
         }

@@ -8,6 +8,8 @@ use rensei_participant::Files;
 
 use crate::settings::{Block, Cylinder, DeckSettings, MeshSettings, Segment};
 
+const ONE_SOURCE: &str =
+    "give exactly one of `file`, `box`, `plate`, `cylinder`, `line` and `blade`";
 const MOST_GENERATED: f64 = 2e7;
 /// What either solver needs for an element, at least.
 const LEAST_BYTES: f64 = 600.0;
@@ -68,8 +70,13 @@ fn make_mesh(
     files: &mut dyn Files,
     warnings: &mut Vec<String>,
 ) -> Result<Mesh> {
-    let MeshSettings { file, length_unit, cuboid, plate, cylinder, line, translate } = &**settings;
+    let MeshSettings { file, length_unit, cuboid, plate, cylinder, line, blade, translate } =
+        &**settings;
     let mut mesh = match (file, length_unit, cuboid, plate, cylinder, line) {
+        (None, None, None, None, None, None) if let Some(blade) = blade => {
+            blade.mesh(&mut |name| files.read(name)).map_err(|error| error.at(settings.place()))?
+        }
+        _ if blade.is_some() => return Err(settings.error(ONE_SOURCE)),
         (Some(file), unit, None, None, None, None) => {
             let scale = unit.as_ref().map_or(Ok(1.0), Unit::of_length)?;
             let mut mesh = read_mesh(file, &mut |name| files.read(name), warnings)
@@ -100,11 +107,7 @@ fn make_mesh(
             require_few(&[cells.0], cells)?;
             Mesh::line(si(*three(from)?).into(), si(*three(to)?).into(), cells.0)
         }
-        _ => {
-            return Err(
-                settings.error("give exactly one of `file`, `box`, `plate`, `cylinder` and `line`")
-            );
-        }
+        _ => return Err(settings.error(ONE_SOURCE)),
     };
     if let Some(shift) = translate {
         let shift = Vector::from(si(*three(shift)?));

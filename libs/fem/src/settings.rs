@@ -1,6 +1,7 @@
 //! Where nodes, elements and curves come from.
 
 use indexmap::IndexMap;
+use rensei_cascade::BladeSettings;
 use rensei_deck::Curve;
 use rensei_input::{At, Count, Length, Positive, Result, Tabulated, Triple};
 use schemars::JsonSchema;
@@ -45,12 +46,12 @@ impl DeckSettings {
     }
 }
 
-/// One of `file`, `box`, `plate`, `cylinder` and `line`.
+/// One of `file`, `box`, `plate`, `cylinder`, `line` and `blade`.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct MeshSettings {
-    /// Gmsh 2.2 or 4.1 (text or binary), STL, or a deck's mesh alone. Its groups are Gmsh's physical ones, by name
-    /// or else by number, or the deck's sets.
+    /// Gmsh 2.2 or 4.1 (text or binary), STL, Plot3D, or a deck's mesh alone. Its groups are Gmsh's physical ones, by name
+    /// or else by number, the deck's sets, or `block_1` and `block_1.i_min` and so on.
     pub(crate) file: Option<At<String>>,
     /// That of the file, such as `"mm"`. Default: metres.
     pub(crate) length_unit: Option<At<String>>,
@@ -64,6 +65,8 @@ pub struct MeshSettings {
     pub(crate) cylinder: Option<Cylinder>,
     /// Or lines, with the groups `start` and `end`.
     pub(crate) line: Option<Segment>,
+    /// Or a blade with cooling holes.
+    pub(crate) blade: Option<BladeSettings>,
     /// Moves the mesh.
     pub(crate) translate: Option<Triple<Length>>,
 }

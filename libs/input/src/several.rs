@@ -20,7 +20,7 @@ pub fn three<T>(list: &Triple<T>) -> Result<&[T; 3]> {
 }
 
 /// One thing, or a list of them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Several<T>(pub Vec<T>);
 
 struct OneOrMore<T>(PhantomData<T>);

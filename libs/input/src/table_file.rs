@@ -1,5 +1,6 @@
 //! A setting that names two columns of a CSV file.
 
+use indexmap::{IndexMap, IndexSet};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -13,8 +14,11 @@ pub(crate) struct TableFile {
     pub file: String,
     /// The two columns, by heading or by number from 1. A file with only two needs none.
     columns: Option<Vec<Column>>,
-    /// Their two units, in place of those in the headings. Without either, the numbers are SI.
+    /// Their two units, in place of those in the headings. Without either, the numbers are SI. A unit may have a
+    /// size, as `"78 mm"` has for shares of that length.
     units: Option<Vec<String>>,
+    /// Keeps the rows that have this text under each of these headings.
+    rows: Option<IndexMap<String, String>>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -26,19 +30,20 @@ enum Column {
 }
 
 impl TableFile {
-    pub(crate) const KEYS: [&str; 3] = ["file", "columns", "units"];
+    pub(crate) const KEYS: [&str; 4] = ["file", "columns", "units", "rows"];
 
     /// A name that stands for itself, where a value could stand too.
     pub(crate) fn named(text: &str) -> Option<Self> {
         let is_file = text.to_lowercase().ends_with(".csv");
-        is_file.then(|| Self { file: text.to_owned(), columns: None, units: None })
+        is_file.then(|| Self { file: text.to_owned(), columns: None, units: None, rows: None })
     }
 
-    /// Its pairs in SI. The first of each must not fall.
+    /// Its pairs in SI. The first of each must not fall, unless they may come in any order.
     pub(crate) fn points(
         &self,
         sheet: &Sheet,
         wanted: [Option<Dimension>; 2],
+        is_ordered: bool,
     ) -> Result<Vec<[f64; 2]>> {
         let all: Vec<(usize, &str)> = sheet.columns().collect();
         let find = |column: &Column| {
@@ -81,13 +86,22 @@ impl TableFile {
             Some(_) => return Err(Error::input("`units` needs two entries")),
         };
         let [x, y] = [0, 1].map(|side| sheet.values(columns[side], units[side], wanted[side]));
-        let points: Vec<[f64; 2]> = x?.into_iter().zip(y?).map(Into::into).collect();
-        match points.windows(2).position(|pair| pair[1][0] < pair[0][0]) {
-            Some(row) => Err(sheet.error(
-                row + 1,
+        let mut rows: Vec<(usize, [f64; 2])> =
+            x?.into_iter().zip(y?).map(Into::into).enumerate().collect();
+        for (heading, text) in self.rows.iter().flatten() {
+            let column = find(&Column::Heading(heading.clone()))?;
+            let known: IndexSet<&str> = rows.iter().map(|row| sheet.text(row.0, column)).collect();
+            if !known.contains(text.as_str()) {
+                return Err(Error::unknown(&format!("`{heading}` of a row,"), text, known));
+            }
+            rows.retain(|row| sheet.text(row.0, column) == text);
+        }
+        match rows.windows(2).find(|pair| is_ordered && pair[1].1[0] < pair[0].1[0]) {
+            Some(pair) => Err(sheet.error(
+                pair[1].0,
                 format!("column {} must rise from row to row, but falls here", columns[0] + 1),
             )),
-            None => Ok(points),
+            None => Ok(rows.into_iter().map(|row| row.1).collect()),
         }
     }
 }

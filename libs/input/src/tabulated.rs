@@ -35,33 +35,34 @@ pub enum Varied<V, X, Y, K> {
     Keys(K),
 }
 
-/// Times and values whose dimension shows only later, as that of a probe does.
+/// Times or places, and values, whose dimensions show only later, as that of a probe does.
 #[derive(Clone, Debug)]
-pub struct Samples(Written<Never, Time, Expression, Never>);
+pub struct Samples(Written<Never, Expression, Expression, Never>);
 
 impl Samples {
-    /// The pairs in SI, by rising time.
+    /// The pairs in SI, by rising time or place, as the `first` dimension has it.
     pub fn points(
         &self,
-        wanted: Option<Dimension>,
+        first: Dimension,
+        second: Option<Dimension>,
         read: impl FnOnce(&str) -> Result<Vec<u8>>,
     ) -> Result<Vec<[f64; 2]>> {
-        let pair = |(time, value): &(Time, Expression)| {
-            wanted.map_or(Ok(()), |wanted| value.require(wanted))?;
-            Ok([time.0, value.constant()?])
+        let pair = |(place, value): &(Expression, Expression)| {
+            place.require(first)?;
+            second.map_or(Ok(()), |wanted| value.require(wanted))?;
+            Ok([place.constant()?, value.constant()?])
         };
-        match &self.0 {
+        let mut points = match &self.0 {
             Written::File(table) => table.points(
                 &Sheet::read(&table.file, &read(&table.file)?)?,
-                [Some(Time::DIMENSION), wanted],
-            ),
-            Written::List(rows) => {
-                let mut points = rows.iter().map(pair).collect::<Result<Vec<_>>>()?;
-                points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-                Ok(points)
-            }
+                [Some(first), second],
+                first == Time::DIMENSION,
+            )?,
+            Written::List(rows) => rows.iter().map(pair).collect::<Result<_>>()?,
             Written::Value(never) | Written::Keys(never) => match *never {},
-        }
+        };
+        points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        Ok(points)
     }
 }
 
@@ -181,7 +182,9 @@ impl<V, X: Measure, Y: Measure, K> Written<V, X, Y, K> {
             Self::Keys(keys) => return Ok(Varied::Keys(keys)),
             Self::List(rows) => rows.into_iter().map(|(x, y)| [x.si(), y.si()]).collect(),
             Self::File(table) => match document::sheet(&table.file)? {
-                Some(sheet) => table.points(&sheet, [X::DIMENSION, Y::DIMENSION].map(Some))?,
+                Some(sheet) => {
+                    table.points(&sheet, [X::DIMENSION, Y::DIMENSION].map(Some), true)?
+                }
                 // The settings are read again once the file has come.
                 None => Vec::new(),
             },

@@ -54,6 +54,43 @@ impl Mesh {
         mesh
     }
 
+    /// A plane mesh drawn along z through these `levels`, with its groups. Each element gives one for each layer, one
+    /// layer after another; then come its two ends, as the groups `z_min` and `z_max`.
+    pub fn extruded(&self, levels: &[f64]) -> Self {
+        let layer = |&z: &f64| self.points.iter().map(move |point| point.xy().push(z));
+        let mut mesh = Self { points: levels.iter().flat_map(layer).collect(), ..Self::default() };
+        let (layers, stride) = (levels.len() - 1, self.points.len() as u32);
+        let lifted = |nodes: &[u32], level: usize| -> Vec<u32> {
+            nodes.iter().map(|node| node + level as u32 * stride).collect()
+        };
+        for (level, element) in
+            (0..layers).flat_map(|at| self.elements.iter().map(move |it| (at, it)))
+        {
+            let mut nodes = [level, level + 1].map(|at| lifted(element.nodes(), at)).concat();
+            let kind = match element.kind {
+                Kind::Point => Kind::Line,
+                Kind::Line => {
+                    nodes.swap(2, 3);
+                    Kind::Quadrilateral
+                }
+                Kind::Triangle => Kind::Wedge,
+                _ => Kind::Hexahedron,
+            };
+            mesh.add(kind, &nodes, None);
+        }
+        for (name, members) in &self.groups {
+            let layer =
+                |level: usize| members.iter().map(move |at| at + level * self.elements.len());
+            mesh.groups.insert(name.clone(), (0..layers).flat_map(layer).collect());
+        }
+        for element in self.bulk().map(|at| &self.elements[at]) {
+            let below: Vec<u32> = element.nodes().iter().rev().copied().collect();
+            mesh.add(element.kind, &below, Some(SIDES[4]));
+            mesh.add(element.kind, &lifted(element.nodes(), layers), Some(SIDES[5]));
+        }
+        mesh
+    }
+
     /// Lines from one point to another, with the ends in the groups `start` and `end`.
     pub fn line(from: Vector, to: Vector, cells: usize) -> Self {
         let points = (0..=cells).map(|at| from.lerp(&to, at as f64 / cells as f64)).collect();

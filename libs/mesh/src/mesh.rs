@@ -102,6 +102,16 @@ impl Element {
         &self.corners[..self.kind.corners()]
     }
 
+    /// Of a line or a face: its distinct nodes in rising order, and then `u32::MAX`.
+    pub fn key(&self) -> [u32; 4] {
+        let mut key = [u32::MAX; 4];
+        for (at, node) in self.nodes().iter().enumerate().take(4) {
+            key[at] = if key.contains(node) { u32::MAX } else { *node };
+        }
+        key.sort_unstable();
+        key
+    }
+
     /// Its faces, in the order of [`Kind::faces`].
     pub fn faces(&self) -> impl Iterator<Item = Face> {
         self.kind.faces().iter().map(|face| Face(face.map(|corner| self.corners[corner])))
@@ -299,7 +309,8 @@ impl Mesh {
         Ok(())
     }
 
-    pub(crate) fn add(&mut self, kind: Kind, nodes: &[u32], group: Option<&str>) {
+    /// Adds an element, perhaps to a `group`.
+    pub fn add(&mut self, kind: Kind, nodes: &[u32], group: Option<&str>) {
         if let Some(group) = group {
             self.groups.entry(group.to_owned()).or_default().push(self.elements.len());
         }

@@ -14,7 +14,7 @@ pub use folder::{Folder, Lock};
 pub use readable::{Verdict, duration, prefixed, quantity};
 pub use recorder::{Marks, Recorder};
 pub use schedule::OutputSettings;
-pub use table::{Extent, Table, line_file, write_named_rows, write_points};
+pub use table::{Extent, Table, line_file, write_named_rows, write_points, write_rows};
 pub use vtk::{Array, Dataset, Shape};
 
 /// How a run ended.
@@ -23,5 +23,9 @@ pub const SUMMARY: &str = "summary.json";
 pub const COUPLING: &str = "coupling.csv";
 /// In each participant's folder.
 pub const PROBES: &str = "probes.csv";
+/// There too, from a steady solver: `step`, and then its residuals.
+pub const RESIDUALS: &str = "residuals.csv";
+/// The first field of a line that is not straight: the distance along it.
+pub const ARC_LENGTH: &str = "arc_length";
 /// All of that, for people.
 pub const REPORT: &str = "report.html";

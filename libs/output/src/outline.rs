@@ -85,6 +85,9 @@ pub struct Reference {
     pub line: Option<String>,
     /// Its name.
     pub column: String,
+    /// The axis along which a line's points are given, in place of the distance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub along: Option<usize>,
     /// The values.
     pub expected: Expected,
     /// Where they come from.

@@ -123,8 +123,18 @@ pub fn write_points<'a>(
     fields: impl IntoIterator<Item = &'a str>,
     rows: impl IntoIterator<Item = Vec<f64>>,
 ) -> Result<()> {
+    write_rows(folder, name, ["x", "y", "z"].into_iter().chain(fields), rows)
+}
+
+/// Writes a file of numbers under these `headings`.
+pub fn write_rows<'a>(
+    folder: &Folder,
+    name: &str,
+    headings: impl IntoIterator<Item = &'a str>,
+    rows: impl IntoIterator<Item = Vec<f64>>,
+) -> Result<()> {
     folder.write(name, |out| {
-        write_headings(out, ["x", "y", "z"].into_iter().chain(fields))?;
+        write_headings(out, headings)?;
         rows.into_iter().try_for_each(|row| write_row(out, &row))
     })
 }

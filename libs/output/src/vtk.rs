@@ -145,6 +145,11 @@ impl<'a> Layout<'a> {
 }
 
 impl Dataset<'_> {
+    /// Writes it by itself, as the file `name`.
+    pub fn save(self, folder: &crate::Folder, name: &str) -> rensei_input::Result<()> {
+        folder.write(name, |out| self.write(out))
+    }
+
     pub(crate) fn extension(&self) -> &'static str {
         if matches!(self, Self::Image { .. }) { "vti" } else { "vtu" }
     }

@@ -149,6 +149,8 @@ pub struct Start {
     pub inputs: Vec<Field>,
     /// Whether the run begins here, so that neither a `Start` nor a `Load` follows.
     pub complete: bool,
+    /// Whether the whole run is steady, so that a solver may end a window before it has settled.
+    pub is_steady_run: bool,
 }
 
 impl Start {

@@ -12,11 +12,17 @@ use crate::Settling;
 pub struct SteadySettings {
     /// The residual below which the solver has settled. Default: 1e-6.
     tolerance: Option<Positive<Number>>,
-    /// The most steps that it takes in one window. Default: 100,000.
+    /// The most steps that it takes in one window. Default: 100,000, or a few for a gas on blocks in a steady run.
     max_steps: Option<Count>,
 }
 
 impl SteadySettings {
+    /// The same with no more than these many `steps` in a window, unless it has a limit of its own.
+    #[must_use]
+    pub fn in_rounds_of(self, steps: usize) -> Self {
+        Self { max_steps: self.max_steps.or(Some(Count(steps))), ..self }
+    }
+
     /// Takes steps, each of which gives the residual, until they have settled or run out, or until
     /// as many as `patience` have not lowered it.
     pub fn settle<E>(

@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use rensei_input::{Error, Result};
+use rensei_output::ARC_LENGTH;
 
 /// A curve keeps from this many stretches to twice as many.
 const STRETCHES: usize = 300;
@@ -91,21 +92,32 @@ pub(crate) fn unmarked(name: &str) -> &str {
 impl Columns {
     /// Those that are not `wanted` stay empty.
     pub(crate) fn read(path: &Path, wanted: impl Fn(usize) -> bool) -> Result<Self> {
+        Self::over(path, None, wanted)
+    }
+
+    /// The same, perhaps over another `column`.
+    pub(crate) fn over(
+        path: &Path,
+        column: Option<usize>,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
         let mut reader = open(path)?;
         let headings = reader.headers().map_err(|cause| unreadable(path, &cause))?;
         let headings: Vec<String> = headings.iter().map(|name| unmarked(name).to_owned()).collect();
         let is_line = headings.first_chunk().is_some_and(|first| *first == ["x", "y", "z"]);
+        let arc = (is_line && headings.get(3).is_some_and(|it| it == ARC_LENGTH)).then_some(3);
+        let over = column.or(arc).filter(|&column| column < headings.len());
         let wanted: Vec<usize> = (0..headings.len()).filter(|&column| wanted(column)).collect();
         let (mut curves, mut row, mut origin) =
             (vec![Thinned::default(); headings.len()], csv::StringRecord::new(), None);
         while reader.read_record(&mut row).map_err(|cause| unreadable(path, &cause))? {
             let number = |column: usize| row[column].parse().unwrap_or(f64::NAN);
-            let along = if is_line {
+            let along = if is_line && over.is_none() {
                 let point = [0, 1, 2].map(number);
                 let origin: &[f64; 3] = origin.get_or_insert(point);
                 (0..3).map(|axis| (point[axis] - origin[axis]).powi(2)).sum::<f64>().sqrt()
             } else {
-                number(0)
+                number(over.unwrap_or(0))
             };
             wanted.iter().for_each(|&column| curves[column].push([along, number(column)]));
         }

@@ -1,7 +1,8 @@
 //! How the windows converged, and what each side of a coupling has booked.
 
 use maud::{Markup, html};
-use rensei_output::quantity;
+use rensei_input::Result;
+use rensei_output::{RESIDUALS, quantity};
 
 use crate::columns::Columns;
 use crate::page::or_note;
@@ -67,9 +68,22 @@ pub(crate) fn convergence(run: &Run) -> Option<Markup> {
             @if is_iterated { (single("iterations", "", 2)) }
             @for columns in of_fields.chunks(MOST_CURVES).take(8) { (plot("residual of the exchange", columns, Some(run.outline.tolerance))) }
             @for columns in of_solvers.chunks(MOST_CURVES).take(8) { (plot("residual of the steady solver", columns, None)) }
+            @for name in run.outline.participants.keys() { @if let Some(plot) = history(run, name) { (or_note(plot)) } }
             @if changes(1) { (single("length of a window", "s", 1)) }
         }
     })
+}
+
+/// The residuals of a participant's own steps, if it has written them.
+fn history(run: &Run, name: &str) -> Option<Result<Markup>> {
+    let path = Some(run.folder.inside(name).path(RESIDUALS)).filter(|path| path.is_file())?;
+    Some(Columns::read(&path, |column| column > 0).map(|table| {
+        let columns = table.headings.iter().enumerate().skip(1).take(MOST_CURVES);
+        let curves = columns.map(|(at, name)| Curve::new(name, Stroke::Solid, table.points(at)));
+        let label = format!("residuals of {name}");
+        Plot { is_logarithmic: true, ..Plot::new(("step", ""), (&label, ""), curves.collect()) }
+            .figure()
+    }))
 }
 
 pub(crate) fn ledger(run: &Run) -> Option<Markup> {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 use rensei_input::Result;
 use rensei_output::outline::{Expected, Reference, Units};
-use rensei_output::{PROBES, line_file, quantity};
+use rensei_output::{ARC_LENGTH, PROBES, line_file, quantity};
 
 use crate::columns::{Columns, open, unmarked, unreadable};
 use crate::page::or_note;
@@ -158,23 +158,22 @@ fn in_time(run: &Run, name: &str, probes: &Units) -> Result<Markup> {
 }
 
 fn along_line(run: &Run, name: &str, line: &str, fields: &Units) -> Vec<Markup> {
-    let table = match Columns::read(&run.folder.inside(name).path(&line_file(line)), |column| {
-        column >= 3
-    }) {
-        Ok(table) => table,
-        Err(error) => return vec![or_note(Err(error))],
-    };
-    let distance = format!("distance along {line}, at the end");
+    let path = run.folder.inside(name).path(&line_file(line));
     let plot = |(at, (field, unit)): (usize, (&String, &String))| {
         let own = references(run, name, Some(line)).filter(|it| it.column == *field);
-        Plot::new(
-            (&distance, "m"),
-            (field, unit),
-            compared(table.points(at + 3), own, |_| Vec::new()),
-        )
-        .figure()
+        let along = own.clone().find_map(|it| it.along);
+        let table = Columns::over(&path, along, |column| column == at + 3)?;
+        let label = match along.and_then(|axis| table.headings.get(axis)) {
+            Some(axis) => format!("{axis} on {line}, at the end"),
+            None => format!("distance along {line}, at the end"),
+        };
+        let curves =
+            compared(table.points(at + 3), own.filter(|it| it.along == along), |_| Vec::new());
+        Ok(Plot::new((&label, "m"), (field, unit), curves).figure())
     };
-    fields.iter().enumerate().take(MOST_PLOTS + 1).map(plot).collect()
+    let drawn = fields.iter().enumerate().filter(|field| field.1.0 != ARC_LENGTH);
+    let plots: Result<Vec<Markup>> = drawn.take(MOST_PLOTS + 1).map(plot).collect();
+    plots.unwrap_or_else(|error| vec![or_note(Err(error))])
 }
 
 fn table(run: &Run, name: &str, file: &str) -> Result<Markup> {

@@ -169,6 +169,7 @@ impl Twin for Start {
             writes: self.writes.to_wire(),
             inputs: self.inputs.to_wire(),
             complete: self.complete,
+            steady_run: self.is_steady_run,
         }
     }
 
@@ -181,6 +182,7 @@ impl Twin for Start {
             writes: Twin::from_wire(wire.writes)?,
             inputs: Twin::from_wire(wire.inputs)?,
             complete: wire.complete,
+            is_steady_run: wire.steady_run,
         })
     }
 }

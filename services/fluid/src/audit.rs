@@ -154,11 +154,7 @@ impl Solver {
             wet.map(|cell| tier.at(cell)).all(|row| row(rows.eddy_viscosity) < row(rows.viscosity))
         };
         if self.model.turbulence.is_some() && self.tiers.iter().all(is_laminar) {
-            doubts.push(
-                "the flow has fallen laminar: its eddy viscosity is everywhere below the molecular one, \
-                 and there the k-ε model and its wall functions do not hold"
-                    .to_owned(),
-            );
+            doubts.push(crate::turbulence::FALLEN_LAMINAR.to_owned());
         }
         doubts
     }

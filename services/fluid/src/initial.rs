@@ -43,14 +43,20 @@ impl Region {
 
 impl Initial {
     pub(crate) fn new(settings: &Settings, medium: &Medium, grid: &Grid) -> Result<Self> {
-        let background =
-            Recipe::new(settings.initial.state(), settings.initial.place(), settings, medium)?;
+        let background = Recipe::new(
+            settings.initial.state(),
+            settings.initial.place(),
+            settings,
+            medium,
+            grid.dimensions,
+        )?;
         background.require_whole(settings, medium)?;
         let regions = settings.regions.iter().map(|region| {
             if region.shape.is_none() && region.condition.is_none() {
                 return Err(region.error("a region needs a `shape`, or a condition in `where`"));
             }
-            let state = Recipe::new(region.state(), region.place(), settings, medium)?;
+            let state =
+                Recipe::new(region.state(), region.place(), settings, medium, grid.dimensions)?;
             if state.keys == 0 || state.thermal_keys > 0 {
                 state.require_state(medium)?;
             }

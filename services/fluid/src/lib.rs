@@ -1,6 +1,6 @@
 //! Compressible flow of gases, flames and liquids, in one to three dimensions, with immersed walls.
 //!
-//! Finite volumes on Cartesian cubes of several sizes: fifth-order WENO-Z, HLLC, and third-order SSP
+//! Finite volumes on Cartesian cubes of several sizes, or on body-fitted blocks: fifth-order WENO-Z, HLLC, and third-order SSP
 //! Runge-Kutta.
 
 mod aligned;
@@ -8,6 +8,7 @@ mod audit;
 mod blast;
 mod boundary;
 mod column;
+mod fitted;
 mod gas;
 mod ghosts;
 mod initial;
@@ -21,6 +22,7 @@ mod ports;
 mod probes;
 mod recipe;
 mod refinement;
+mod service;
 mod settings;
 mod shape;
 mod snapshot;
@@ -32,4 +34,4 @@ mod transport;
 mod turbulence;
 mod walls;
 
-pub use participant::Fluid;
+pub use service::Fluid;

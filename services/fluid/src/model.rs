@@ -41,9 +41,14 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(settings: &Settings, is_steady: bool, files: &mut dyn Files) -> Result<Self> {
+    /// A gas on blocks has their box as its `grid`.
+    pub(crate) fn new(
+        settings: &Settings,
+        grid: Grid,
+        is_steady: bool,
+        files: &mut dyn Files,
+    ) -> Result<Self> {
         let gas = Gas::new(&settings.gas)?;
-        let grid = grid(settings)?;
         let cfl = match &settings.numerics.cfl {
             Some(cfl) if cfl.si() > 1.0 => {
                 return Err(cfl.error("above a `cfl` of 1 the scheme is unstable"));
@@ -179,8 +184,8 @@ impl Model {
     }
 }
 
-fn grid(settings: &Settings) -> Result<Grid> {
-    let domain: &At<Domain> = &settings.domain;
+/// That of a `domain`.
+pub(crate) fn grid(settings: &Settings, domain: &At<Domain>) -> Result<Grid> {
     let dimensions = domain.min.len();
     if !(1..=3).contains(&dimensions) {
         return Err(domain.min.error("a domain has one, two or three axes"));
@@ -235,15 +240,16 @@ fn grid(settings: &Settings) -> Result<Grid> {
         LANES,
     );
     if let Some(key) = domain.axisymmetric.as_ref().filter(|key| ***key) {
-        check_rings(settings, &grid).map_err(|fault| Error::input(fault).at(key.place()))?;
+        check_rings(settings, domain, &grid)
+            .map_err(|fault| Error::input(fault).at(key.place()))?;
         grid.is_axisymmetric = true;
     }
     Ok(grid)
 }
 
-fn check_rings(settings: &Settings, grid: &Grid) -> Result<(), &'static str> {
+fn check_rings(settings: &Settings, domain: &Domain, grid: &Grid) -> Result<(), &'static str> {
     let inner = settings.boundaries.get("y_min").map(|side| side.0.kind);
-    if grid.dimensions != 2 || settings.domain.depth.is_some() {
+    if grid.dimensions != 2 || domain.depth.is_some() {
         Err("an axisymmetric domain is 2D, and has no `depth`")
     } else if grid.min.y < 0.0 || grid.periodic[1] {
         Err("in an axisymmetric domain y is the radius, which is neither negative nor periodic")

@@ -1,12 +1,11 @@
-//! The fluid as a participant. Each coupled wall is an interface: an immersed one adopts its partner's
+//! The fluid in a box as a participant. Each coupled wall is an interface: an immersed one adopts its partner's
 //! mesh and may follow its displacement, and a side of the domain has a mesh of its own.
 
-use rensei_input::{Error, Result};
+use rensei_input::Result;
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
-    Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Field, Files, Finish,
-    Geometry, Interface, Limits, Load, Outcome, Participant, Quantity, Reading, Setup, Space,
-    Start, Timeline, Totals, Window,
+    Advance, Checkpoint, Crossing, Declaration, Field, Files, Finish, Geometry, Interface, Limits,
+    Load, Outcome, Quantity, Reading, Setup, Space, Start, Timeline, Totals, Window,
 };
 
 use crate::gas::PRESSURE;
@@ -16,6 +15,7 @@ use crate::plan::{self, Plan};
 use crate::ports::Port;
 use crate::probes::{Probe, sample};
 use crate::refinement;
+use crate::service::{Form, out_of_order};
 use crate::settings::Settings;
 use crate::solver::{Solver, finest};
 use crate::steady::settle;
@@ -27,39 +27,23 @@ const TOLERABLE_DRIFT: f64 = 0.01;
 /// About those to a steady state.
 const STEADY_STEPS: u64 = 60;
 
-/// The compressible-flow solver.
-pub struct Fluid {
+/// The gas in a `domain`.
+pub(crate) struct Boxed {
     folder: Folder,
-    plan: Option<Plan>,
+    plan: Plan,
     run: Option<Timeline<Solver>>,
     warnings: Vec<String>,
 }
 
-impl Fluid {
-    /// The JSON Schema of its settings.
-    pub fn schema() -> schemars::Schema {
-        rensei_input::schema_of::<Settings>()
-    }
-
-    /// A solver that writes its files to `folder`.
-    pub fn new(folder: Folder) -> Self {
-        Self { folder, plan: None, run: None, warnings: Vec::new() }
-    }
-}
-
-impl Participant for Fluid {
-    fn describe(&self) -> Description {
-        Description {
-            solver: "fluid".to_owned(),
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            can: Abilities { repeat: true, checkpoint: true, steady: true, revisions: true },
-            example_settings: Some(include_str!("example.toml").to_owned()),
-        }
-    }
-
-    fn initialize(&mut self, setup: &Setup, files: &mut dyn Files) -> Result<Declaration> {
+impl Boxed {
+    pub(crate) fn new(
+        folder: Folder,
+        settings: Settings,
+        setup: &Setup,
+        files: &mut dyn Files,
+    ) -> Result<(Self, Declaration)> {
         let mut warnings = Vec::new();
-        let plan = Plan::new(setup, files, &mut warnings)?;
+        let plan = Plan::new(settings, setup, files, &mut warnings)?;
         let Plan { settings, model, walls, ports, probes, lines, .. } = &plan;
         // Cubes near a coupled wall are not known until its partner's mesh is.
         let (models, grid) = (plan.models(walls)?, &model.grid);
@@ -89,12 +73,13 @@ impl Participant for Fluid {
             end_time: None,
             warnings,
         };
-        self.plan = Some(plan);
-        Ok(declaration)
+        Ok((Self { folder, plan, run: None, warnings: Vec::new() }, declaration))
     }
+}
 
+impl Form for Boxed {
     fn start(&mut self, start: &Start) -> Result<Outcome> {
-        let plan = self.plan.as_ref().ok_or_else(out_of_order)?;
+        let plan = &self.plan;
         let mut walls = plan.walls.clone();
         let mut warnings = Vec::new();
         for wall in &mut walls {
@@ -155,7 +140,7 @@ impl Participant for Fluid {
     }
 
     fn advance(&mut self, advance: &Advance) -> Result<Crossing> {
-        let (Some(plan), Some(run)) = (&self.plan, &mut self.run) else {
+        let (plan, Some(run)) = (&self.plan, &mut self.run) else {
             return Err(out_of_order());
         };
         let displacement = |wall: &Wall| {
@@ -195,8 +180,7 @@ impl Participant for Fluid {
     }
 
     fn finish(&mut self, finish: Finish) -> Result<Totals> {
-        let (Some(plan), Some(mut run)) =
-            (&self.plan, self.run.take().filter(|run| run.is_under_way))
+        let (plan, Some(mut run)) = (&self.plan, self.run.take().filter(|run| run.is_under_way))
         else {
             return Ok(Totals::default());
         };
@@ -319,7 +303,7 @@ impl Plan {
 }
 
 /// An inviscid gas has nothing to exchange with a wall that does not move.
-fn interface(name: &str, geometry: Geometry, model: &Model) -> Interface {
+pub(crate) fn interface(name: &str, geometry: Geometry, model: &Model) -> Interface {
     let (mut writes, mut reads) = (vec![Quantity::PRESSURE], Vec::new());
     if matches!(geometry, Geometry::Adopt(_)) {
         reads.extend([
@@ -332,8 +316,4 @@ fn interface(name: &str, geometry: Geometry, model: &Model) -> Interface {
         reads.extend(THERMAL.map(|quantity| Reading { quantity, required: false }));
     }
     Interface::new(name, geometry, writes, reads)
-}
-
-fn out_of_order() -> Error {
-    Error::run("this request is out of order")
 }

@@ -8,10 +8,10 @@ use rensei_participant::{Files, Setup, SteadySettings};
 use crate::blast::Gauges;
 use crate::boundary::Boundaries;
 use crate::medium::Kind;
-use crate::model::Model;
+use crate::model::{self, Model};
 use crate::ports::Port;
 use crate::probes::{Line, Probe};
-use crate::settings::{Rates, Settings};
+use crate::settings::{Rates, Settings, TurbulenceModel};
 use crate::state::Flow;
 use crate::walls::{Wall, side_walls};
 use crate::{refinement, steady};
@@ -30,7 +30,24 @@ pub(crate) struct Plan {
 
 /// Refuses what does not go together.
 fn check(settings: &Settings, is_steady: bool) -> Result<()> {
-    let rings = settings.domain.axisymmetric.as_ref().filter(|key| ***key);
+    let resolved = settings.turbulence.as_ref().filter(|it| it.model != TurbulenceModel::KEpsilon);
+    let mut fitted = (settings.boundaries.values().flat_map(|side| side.0.fitted_keys()))
+        .chain(resolved.map(|it| ("launder_sharma", it.place())))
+        .chain(
+            settings
+                .probes
+                .values()
+                .filter_map(|it| Some(("boundary", it.boundary.as_ref()?.place()))),
+        )
+        .chain(settings.lines.values().filter_map(|it| Some(("wall", it.wall.as_ref()?.place()))));
+    if let Some((key, place)) = fitted.next() {
+        return Err(Error::input(format!(
+            "here `{key}` needs a body-fitted `grid`, in place of the `domain`"
+        ))
+        .at(place));
+    }
+    let rings =
+        settings.domain.as_ref().and_then(|it| it.axisymmetric.as_ref()).filter(|key| ***key);
     let extras = [
         ("`flame`", settings.flame.as_ref().map(At::place)),
         ("`chemistry`", settings.chemistry.as_ref().map(At::place)),
@@ -44,7 +61,7 @@ fn check(settings: &Settings, is_steady: bool) -> Result<()> {
         if is_steady {
             return Err(Error::input(format!("a steady gas cannot have {extra}"))
                 .at(place)
-                .help("run it in time, until it has settled"));
+                .help("run it in time, until it has settled; on a body-fitted `grid` a steady gas may be turbulent"));
         } else if let Some(port) = settings.ports.values().next() {
             return Err(port
                 .error(format!("a port cannot go with {extra}"))
@@ -92,19 +109,23 @@ pub(crate) fn cell_count(models: &[Model]) -> usize {
 
 fn afford(models: &[Model], settings: &Settings) -> Result<()> {
     require_memory(format_args!("a gas of {} cells", cell_count(models)), bytes(models) as f64)
-        .map_err(|error| error.at(settings.domain.place()))
+        .map_err(|error| error.at(settings.place()))
 }
 
 impl Plan {
     pub(crate) fn new(
+        settings: Settings,
         setup: &Setup,
         files: &mut dyn Files,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let settings: Settings = setup.read(files)?;
-        settings.output.check()?;
+        let Some(domain) = &settings.domain else {
+            return Err(Error::input("missing key `domain`")
+                .at(settings.place())
+                .help("give the gas a `domain`, which is a box, or a body-fitted `grid`"));
+        };
         check(&settings, setup.is_steady)?;
-        let model = Model::new(&settings, setup.is_steady, files)?;
+        let model = Model::new(&settings, model::grid(&settings, domain)?, setup.is_steady, files)?;
         afford(std::slice::from_ref(&model), &settings)?;
         let boundaries = Boundaries::new(&settings, &model)?;
         if setup.is_steady {

@@ -65,12 +65,10 @@ impl Recipe {
         place: Place,
         settings: &Settings,
         medium: &Medium,
+        dimensions: usize,
     ) -> Result<Self> {
         check_models(&given, settings)?;
-        given
-            .velocity
-            .iter()
-            .try_for_each(|velocity| one_per_axis(velocity, settings.domain.min.len()))?;
+        given.velocity.iter().try_for_each(|velocity| one_per_axis(velocity, dimensions))?;
         let mut species = Vec::new();
         if let Kind::Species(mixture) = &medium.kind {
             if let Some(second) =
@@ -129,7 +127,9 @@ impl Recipe {
     /// Checks that it needs nothing beneath it.
     pub(crate) fn require_whole(&self, settings: &Settings, medium: &Medium) -> Result<()> {
         self.require_state(medium)?;
-        if settings.turbulence.is_some() && (self.given.k.is_none() || self.given.epsilon.is_none())
+        let has_usual = settings.boundaries.values().any(|it| it.0.turbulence_intensity.is_some());
+        let keys = [self.given.k.is_some(), self.given.epsilon.is_some()];
+        if settings.turbulence.is_some() && keys != [true; 2] && !(has_usual && keys == [false; 2])
         {
             return Err(self
                 .error("a turbulent gas needs an initial `k` and `epsilon`")

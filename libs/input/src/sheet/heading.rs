@@ -39,6 +39,16 @@ impl Scale {
     }
 }
 
+/// That of a unit which the settings give. It may have a size, such as `78 mm`.
+pub(super) fn stated(unit: &str, wanted: Option<Dimension>) -> Result<Scale> {
+    match unit.split_once(' ').map(|(size, rest)| (size.parse::<f64>(), rest)) {
+        Some((Ok(size), rest)) => {
+            scale(rest, wanted).map(|scale| Scale { step: size * scale.step, ..scale })
+        }
+        _ => scale(unit, wanted),
+    }
+}
+
 pub(super) fn scale(unit: &str, wanted: Option<Dimension>) -> Result<Scale> {
     let unit = ALIASES.iter().find(|alias| alias.0.contains(&unit)).map_or(unit, |alias| alias.1);
     let mut text = String::new();

@@ -84,7 +84,7 @@ impl Sheet {
     ) -> Result<Vec<f64>> {
         let heading = &self.headings[index];
         let scale = match stated {
-            Some(unit) => heading::scale(unit, wanted)?,
+            Some(unit) => heading::stated(unit, wanted)?,
             None => heading.scale(wanted).map_err(|error| error.at(self.place(self.top)))?,
         };
         self.require_one_notation(index)?;
@@ -123,6 +123,18 @@ impl Sheet {
                 .help("use one decimal mark throughout, and no mark between thousands")),
             None => Ok(()),
         }
+    }
+
+    /// A cell as it is written.
+    pub(crate) fn text(&self, row: usize, column: usize) -> &str {
+        self.rows[row].cell(column)
+    }
+
+    /// Whether an empty line or a comment parts a row of numbers from the one before.
+    pub fn follows_a_gap(&self, row: usize) -> bool {
+        let start =
+            |row: usize| self.text.len() - self.text[self.rows[row].offset..].trim_start().len();
+        row > 0 && self.text[start(row - 1)..start(row)].matches('\n').count() > 1
     }
 
     fn place(&self, offset: usize) -> Place {

@@ -20,7 +20,7 @@ use crate::plot::{Axis, bounds, varies};
 use crate::run::Run;
 
 /// The arrays that are drawn, in order, with their units.
-const FIELDS: [(&str, &str); 14] = [
+const FIELDS: [(&str, &str); 15] = [
     ("peak_overpressure", "Pa"),
     ("impulse", "Pa·s"),
     ("arrival_time", "s"),
@@ -30,6 +30,7 @@ const FIELDS: [(&str, &str); 14] = [
     ("plastic_strain", ""),
     ("temperature", "K"),
     ("void", ""),
+    ("mach", ""),
     ("velocity", "m/s"),
     ("head", "m"),
     ("density", "kg/m³"),

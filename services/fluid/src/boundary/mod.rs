@@ -4,11 +4,11 @@ mod open;
 
 use open::Opening;
 use rensei_grid::Cell;
-use rensei_input::{At, Error, Result};
+use rensei_input::{At, Error, Place, Result};
 use rensei_mesh::Vector;
 use rustc_hash::FxHashMap;
 
-use crate::gas::{DENSITY, Gas, PRESSURE, Primitive, VELOCITY, positive, show, vector_at};
+use crate::gas::{DENSITY, Gas, PRESSURE, Primitive, VELOCITY, finite, positive, show, vector_at};
 use crate::model::Model;
 use crate::recipe::{Parcel, Recipe, is_ingredient};
 use crate::settings::{BoundaryEntry, BoundaryKind, BoundarySettings, Settings};
@@ -24,9 +24,9 @@ pub(crate) struct Boundary {
     pub kind: BoundaryKind,
     axis: usize,
     is_upper: bool,
-    given: BoundarySettings,
+    pub given: BoundarySettings,
     state: Recipe,
-    varies_in_time: bool,
+    pub varies_in_time: bool,
     /// The state beyond each of its cells; empty until it is first needed.
     outside: Vec<Primitive>,
     /// The same as columns, and each cell's place among them.
@@ -52,8 +52,7 @@ impl Boundaries {
                 Error::unknown(&format!("side of a {}D domain", grid.dimensions), name, sides)
                     .at(entry.place())
             })?;
-            let state = Recipe::new(entry.0.state(), entry.place(), settings, &model.medium)?;
-            check_keys(entry, &state, model)?;
+            let boundary = Boundary::new(entry, settings, model)?;
             let (kind, opposite) = (entry.0.kind, settings.boundaries.get(SIDES[side ^ 1]));
             if kind == BoundaryKind::Periodic
                 && opposite.is_none_or(|opposite| opposite.0.kind != kind)
@@ -61,15 +60,8 @@ impl Boundaries {
                 return Err(entry
                     .error(format!("`{name}` is periodic, so `{}` must be too", SIDES[side ^ 1])));
             }
-            boundaries[side / 2][side % 2] = Boundary {
-                kind,
-                axis: side / 2,
-                is_upper: side % 2 == 1,
-                varies_in_time: kind.is_open() && entry.0.keys().any(|key| key.varies_in_time),
-                given: entry.0.clone(),
-                state,
-                ..Boundary::default()
-            };
+            boundaries[side / 2][side % 2] =
+                Boundary { axis: side / 2, is_upper: side % 2 == 1, ..boundary };
         }
         Ok(Self(boundaries))
     }
@@ -91,11 +83,7 @@ impl Boundaries {
                 fed = settings.boundaries.get(SIDES[2 * side.axis + usize::from(side.is_upper)]);
             }
         }
-        fed.map_or(Ok(()), |inlet| {
-            Err(inlet
-                .error("gas enters here and has no way out, so there is no steady state")
-                .help("make another side an `outlet`"))
-        })
+        fed.map_or(Ok(()), |inlet| Err(no_way_out(inlet)))
     }
 
     /// Brings the states beyond the open sides up to `time`.
@@ -118,8 +106,19 @@ impl Boundaries {
     }
 }
 
+pub(crate) fn no_way_out(inlet: &At<BoundaryEntry>) -> Error {
+    inlet
+        .error("gas enters here and has no way out, so there is no steady state")
+        .help("make another side an `outlet`")
+}
+
 /// Refuses a key that a boundary's kind has no use for, and the lack of one that it needs.
-fn check_keys(entry: &At<BoundaryEntry>, state: &Recipe, model: &Model) -> Result<()> {
+fn check_keys(
+    entry: &At<BoundaryEntry>,
+    state: &Recipe,
+    model: &Model,
+    is_fitted: bool,
+) -> Result<()> {
     let given = &entry.0;
     let has = |name: &str| given.keys().any(|key| key.name == name);
     let (what, needed, optional): (&str, &[&str], &[&str]) = match given.kind {
@@ -134,9 +133,11 @@ fn check_keys(entry: &At<BoundaryEntry>, state: &Recipe, model: &Model) -> Resul
             }
             ("this kind of boundary", &[], &["density", "pressure", "temperature", "velocity"])
         }
-        BoundaryKind::Inlet if has("total_pressure") || has("total_temperature") => {
-            ("an inlet from a reservoir", &["total_pressure", "total_temperature"], &["direction"])
-        }
+        BoundaryKind::Inlet if has("total_pressure") || has("total_temperature") => (
+            "an inlet from a reservoir",
+            &["total_pressure", "total_temperature"],
+            &["direction", "angle"],
+        ),
         BoundaryKind::Inlet => {
             ("an inlet without `total_pressure`", &["velocity", "temperature"], &[])
         }
@@ -145,9 +146,9 @@ fn check_keys(entry: &At<BoundaryEntry>, state: &Recipe, model: &Model) -> Resul
     };
     let allowed = [needed, optional].concat();
     let feeds = given.kind.is_open() && given.kind != BoundaryKind::Outflow;
-    if let Some(key) =
-        given.keys().find(|key| !(allowed.contains(&key.name) || feeds && is_ingredient(key.name)))
-    {
+    let is_known =
+        |key| allowed.contains(&key) || feeds && is_ingredient(key) || is_fitted && key == "where";
+    if let Some(key) = given.keys().find(|key| !is_known(key.name)) {
         let help = match &allowed[..] {
             [] => "it has no keys but `kind`".to_owned(),
             _ => format!("it takes `{}`", allowed.join("`, `")),
@@ -159,10 +160,73 @@ fn check_keys(entry: &At<BoundaryEntry>, state: &Recipe, model: &Model) -> Resul
     if let Some(lacking) = needed.iter().find(|name| !has(name) && !has_default(name)) {
         return Err(entry.error(format!("{what} needs a `{lacking}`")));
     }
+    if let (Some(_), Some(angle)) = (&given.direction, &given.angle) {
+        return Err(angle.error("give either `direction` or `angle`"));
+    } else if let Some(angle) = given.angle.as_ref().filter(|_| model.grid.dimensions == 1) {
+        return Err(angle.error("a 1D stream has no `angle`"));
+    }
     given.direction.iter().try_for_each(|direction| one_per_axis(direction, model.grid.dimensions))
 }
 
 impl Boundary {
+    /// At the upper end of x, which is also where a block's face has it in that face's own axes.
+    pub(crate) fn new(
+        entry: &At<BoundaryEntry>,
+        settings: &Settings,
+        model: &Model,
+    ) -> Result<Self> {
+        let (given, dimensions) = (entry.0.clone(), model.grid.dimensions);
+        let state = Recipe::new(given.state(), entry.place(), settings, &model.medium, dimensions)?;
+        check_keys(entry, &state, model, settings.grid.is_some())?;
+        let varies_in_time = given.kind.is_open() && given.keys().any(|key| key.varies_in_time);
+        Ok(Self {
+            kind: given.kind,
+            is_upper: true,
+            varies_in_time,
+            given,
+            state,
+            ..Self::default()
+        })
+    }
+
+    /// Turns a `parcel` of the initial gas into what lies beyond a `point`.
+    pub(crate) fn lay(
+        &self,
+        model: &Model,
+        parcel: &mut Parcel,
+        [point, inward]: [Vector; 2],
+        time: f64,
+    ) -> Result<()> {
+        if self.state.thermal_keys > 0 {
+            parcel.state[VELOCITY..].fill(0.0);
+        }
+        if self.state.keys > 0 {
+            self.state.lay(&model.medium, parcel, point, time)?;
+        }
+        match self.kind {
+            BoundaryKind::Inlet | BoundaryKind::Outlet => {
+                self.complete(model, parcel, [point, inward], time)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses an inlet whose given speed is not below that of `sound`.
+    pub(crate) fn require_subsonic(
+        &self,
+        speed: f64,
+        sound: f64,
+        point: Vector,
+        time: f64,
+    ) -> Result<()> {
+        match &self.given.velocity {
+            Some(given) if self.kind == BoundaryKind::Inlet && speed.abs() >= sound => Err(given
+                .error(format!("at {} and t = {time:.6e} s this inlet is supersonic", show(point)))
+                .help("such a stream needs its whole state, with `kind = \"inflow\"`")),
+            _ => Ok(()),
+        }
+    }
+
     fn outward(&self) -> f64 {
         if self.is_upper { 1.0 } else { -1.0 }
     }
@@ -182,28 +246,11 @@ impl Boundary {
             point[self.axis] = if self.is_upper { grid.max } else { grid.min }[self.axis];
             model.initial.at(&model.medium, grid.centre(cell), time, &mut parcel)?;
             parcel.state = model.lifted(parcel.state, self.axis, 0.5 * self.outward());
-            if self.state.thermal_keys > 0 {
-                parcel.state[VELOCITY..].fill(0.0);
-            }
-            if self.state.keys > 0 {
-                self.state.lay(&model.medium, &mut parcel, point, time)?;
-            }
-            if matches!(self.kind, BoundaryKind::Inlet | BoundaryKind::Outlet) {
-                self.complete(model, &mut parcel, point, time)?;
-            }
+            self.lay(model, &mut parcel, [point, Vector::ith(self.axis, -self.outward())], time)?;
             model.pour(&parcel, &mut column);
             model.settle(&mut column, &mut scratch);
-            if let Some(given) =
-                self.given.velocity.as_ref().filter(|_| self.kind == BoundaryKind::Inlet)
-                && parcel.state[VELOCITY + self.axis].abs() >= model.sound_speed(|row| column[row])
-            {
-                return Err(given
-                    .error(format!(
-                        "at {} and t = {time:.6e} s this inlet is supersonic",
-                        show(point)
-                    ))
-                    .help("such a stream needs its whole state, with `kind = \"inflow\"`"));
-            }
+            let sound = model.sound_speed(|row| column[row]);
+            self.require_subsonic(parcel.state[VELOCITY + self.axis], sound, point, time)?;
             self.outside.push(parcel.state);
             self.columns.extend(&column);
             self.places.insert(cell, place);
@@ -213,7 +260,13 @@ impl Boundary {
     }
 
     /// Adds what only an inlet or an outlet gives at a point.
-    fn complete(&self, model: &Model, parcel: &mut Parcel, point: Vector, time: f64) -> Result<()> {
+    fn complete(
+        &self,
+        model: &Model,
+        parcel: &mut Parcel,
+        [point, inward]: [Vector; 2],
+        time: f64,
+    ) -> Result<()> {
         let (medium, given) = (&model.medium, &self.given);
         if let Some(total) = &given.total_pressure {
             let pressure = positive(total, point, time)?;
@@ -225,18 +278,24 @@ impl Boundary {
                 .map_or(Ok(usual), |it| positive(it, point, time))?;
             medium.warm(parcel, pressure, temperature);
         }
-        let inward = Vector::ith(self.axis, -self.outward());
-        let place = || format!("at {} and t = {time:.6e} s", show(point));
-        let velocity = match (&given.velocity, &given.direction) {
-            (Some(_), _) => return Ok(()),
-            (_, Some(formulas)) => match vector_at(formulas, point, time)?.normalize() {
-                direction if direction.dot(&inward) > 0.01 => direction,
-                _ => {
-                    return Err(
-                        formulas.error(format!("{} this does not point into the domain", place()))
-                    );
-                }
-            },
+        let entering =
+            |direction: Vector, place: &dyn Fn() -> Place| match direction.dot(&inward) > 0.01 {
+                true => Ok(direction),
+                false => Err(Error::input(format!(
+                    "at {} and t = {time:.6e} s this does not point into the domain",
+                    show(point)
+                ))
+                .at(place())),
+            };
+        let velocity = match (&given.velocity, &given.direction, &given.angle) {
+            (Some(_), ..) => return Ok(()),
+            (_, Some(parts), _) => {
+                entering(vector_at(parts, point, time)?.normalize(), &|| parts.place())?
+            }
+            (.., Some(angle)) => {
+                let (sine, cosine) = finite(angle, angle, point, time)?.sin_cos();
+                entering(Vector::new(cosine, sine, 0.0), &|| angle.place())?
+            }
             _ if given.total_pressure.is_some() => inward,
             _ => Vector::zeros(),
         };
@@ -275,15 +334,27 @@ impl Boundary {
         cell: Cell,
         inside: Primitive,
     ) -> Primitive {
-        let opening = Opening { gas, normal: VELOCITY + self.axis, outward: self.outward() };
-        let half_a_cell_out = |state| model.lifted(state, self.axis, 0.5 * opening.outward);
+        let half_a_cell_out = |state| model.lifted(state, self.axis, 0.5 * self.outward());
         let shifted = |mut state: Primitive, shift: f64| {
             state[PRESSURE] += shift;
             state
         };
-        let inside = shifted(half_a_cell_out(inside), shift);
         let outside = || shifted(self.outside[self.places[&cell]], shift);
-        let state = match self.kind {
+        half_a_cell_out(shifted(
+            self.between(gas, shifted(half_a_cell_out(inside), shift), outside),
+            -shift,
+        ))
+    }
+
+    /// The state on it, between the gas `inside` and what lies `outside`.
+    pub(crate) fn between(
+        &self,
+        gas: Gas,
+        inside: Primitive,
+        outside: impl Fn() -> Primitive,
+    ) -> Primitive {
+        let opening = Opening { gas, normal: VELOCITY + self.axis, outward: self.outward() };
+        match self.kind {
             BoundaryKind::Inflow => outside(),
             BoundaryKind::NonReflecting => opening.duct(inside, outside()),
             BoundaryKind::Inlet if self.given.velocity.is_some() => {
@@ -292,8 +363,7 @@ impl Boundary {
             BoundaryKind::Inlet => opening.nozzle(inside, outside()),
             BoundaryKind::Outlet => opening.outlet(inside, outside()),
             _ => inside,
-        };
-        half_a_cell_out(shifted(state, -shift))
+        }
     }
 
     /// Whether heat and momentum diffuse between the gas and its ghost.

@@ -4,6 +4,7 @@
 mod carry;
 mod close;
 mod diffusion;
+mod faces;
 mod front;
 mod hllc;
 mod koren;
@@ -21,6 +22,7 @@ mod weno;
 use std::collections::TryReserveError;
 use std::sync::{Mutex, PoisonError};
 
+pub(crate) use faces::{Beyond, Convection, Frame, Stencil};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 pub(crate) use hllc::SOFTEST;
@@ -46,7 +48,7 @@ use crate::walls::{Immersion, Layer, Patch};
 /// The stages of Shu and Osher's third-order scheme: each one's time within the step, its share
 /// in the new state beside the step's first, and its weight in the step's fluxes.
 pub(crate) const TIMES: [f64; 3] = [0.0, 1.0, 0.5];
-const SHARES: [f64; 3] = [1.0, 0.25, 2.0 / 3.0];
+pub(crate) const SHARES: [f64; 3] = [1.0, 0.25, 2.0 / 3.0];
 pub(crate) const WEIGHTS: [f64; 3] = [1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0];
 
 pub(crate) struct Stage<'a> {

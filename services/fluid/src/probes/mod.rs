@@ -4,6 +4,7 @@ mod quantity;
 pub(crate) mod sample;
 
 pub(crate) use quantity::Quantity;
+use rensei_grid::Grid;
 use rensei_input::{At, Error, Result};
 use rensei_mesh::Vector;
 use rensei_participant as contract;
@@ -29,9 +30,9 @@ enum Source {
 }
 
 /// A name, a unit, and how to get it.
-type Entry<T> = (&'static str, &'static str, fn(T) -> f64);
+pub(crate) type Entry<T> = (&'static str, &'static str, fn(T) -> f64);
 
-const ON_WALLS: [Entry<OnWall>; 6] = [
+pub(crate) const ON_WALLS: [Entry<OnWall>; 6] = [
     ("wall_temperature", "K", |wall| wall.temperature),
     ("heat_flux", "W/m^2", |wall| wall.heat_flux),
     ("shear_x", "Pa", |wall| wall.shear.x),
@@ -76,7 +77,7 @@ pub(crate) struct Probe {
     place: rensei_input::Place,
 }
 
-fn needs_viscosity(name: &At<String>) -> Error {
+pub(crate) fn needs_viscosity(name: &At<String>) -> Error {
     name.error(format!("an inviscid gas has no `{}`", **name)).help("give the gas a `viscosity`")
 }
 
@@ -121,6 +122,29 @@ fn total(probe: &At<ProbeSettings>, model: &Model) -> Result<(Total, &'static st
     }
 }
 
+/// A field of a whole wall.
+pub(crate) fn load(name: &At<String>, model: &Model) -> Result<Entry<Loads>> {
+    match LOADS.into_iter().find(|load| load.0 == **name) {
+        Some(("heat_flow", ..)) if model.transport.is_none() => Err(needs_viscosity(name)),
+        Some(entry) => Ok(entry),
+        None => {
+            Err(Error::unknown("field of a wall", name, LOADS.map(|load| load.0)).at(name.place()))
+        }
+    }
+}
+
+impl ProbeSettings {
+    /// The point that a torque is about.
+    pub(crate) fn pivot(&self, grid: &Grid) -> Result<Vector> {
+        match &self.about {
+            Some(about) if !self.field.starts_with("torque") => {
+                Err(about.error("only a torque is `about` a point"))
+            }
+            about => about.as_ref().map_or(Ok(Vector::zeros()), |about| shape::point(about, grid)),
+        }
+    }
+}
+
 impl Source {
     /// `None` inside a solid or, for a wall's field, away from any.
     fn at(self, solver: &Solver, point: Vector, gauge: usize) -> Option<f64> {
@@ -150,9 +174,7 @@ impl Probe {
         gauges: &mut Gauges,
     ) -> Result<Self> {
         let (wanted, grid) = (&probe.field, &model.grid);
-        if let Some(about) = probe.about.as_ref().filter(|_| !wanted.starts_with("torque")) {
-            return Err(about.error("only a torque is `about` a point"));
-        }
+        let about = probe.pivot(grid)?;
         let (reading, unit) = match (&probe.at, &probe.wall) {
             (Some(at), None) => {
                 let ((source, unit), point) = (field(wanted, model)?, inside(at, grid)?);
@@ -163,16 +185,8 @@ impl Probe {
                 let wall = names.clone().position(|known| *known == **name);
                 let wall =
                     wall.ok_or_else(|| Error::unknown("wall", name, names).at(name.place()))?;
-                let (_, unit, part) =
-                    LOADS.into_iter().find(|load| load.0 == **wanted).ok_or_else(|| {
-                        Error::unknown("field of a wall", wanted, LOADS.map(|load| load.0))
-                            .at(wanted.place())
-                    })?;
-                if **wanted == "heat_flow" && model.transport.is_none() {
-                    return Err(needs_viscosity(wanted));
-                }
-                let about = probe.about.as_ref().map(|about| shape::point(about, grid));
-                (Reading::Load { wall, about: about.transpose()?.unwrap_or_default(), part }, unit)
+                let (_, unit, part) = load(wanted, model)?;
+                (Reading::Load { wall, about, part }, unit)
             }
             (None, None) => {
                 total(probe, model).map(|(total, unit)| (Reading::Total(total), unit))?
@@ -218,10 +232,7 @@ impl Probe {
             Reading::Point(_, Source::Gauge(at), gauge) => {
                 solver.blast.points[gauge].1.readings[at].max(-1.0)
             }
-            Reading::Load { wall, about, part } => {
-                let loads = solver.walls[wall].loads;
-                part(Loads { torque: loads.torque - about.cross(&loads.force), ..loads })
-            }
+            Reading::Load { wall, about, part } => part(solver.walls[wall].loads.about(about)),
             Reading::Total(Total::Row(row)) => solver.total(row),
             Reading::Total(Total::Volume(component)) => {
                 solver.integral(|model, row| Quantity::Volume(component).of(model, row))
@@ -243,6 +254,31 @@ impl Probe {
     }
 }
 
+/// The points of a line from one point to another. By default they are amid the `cells` that lie on such a way.
+pub(crate) fn straight(
+    line: &At<LineSettings>,
+    grid: &Grid,
+    cells: impl Fn(Vector) -> usize,
+) -> Result<Vec<Vector>> {
+    let (Some(from), Some(to), None) = (&line.from, &line.to, &line.cut) else {
+        return Err(line
+            .error("a line needs `from` and `to`; or, on a `grid`, a `wall` and perhaps a `cut`"));
+    };
+    let (from, to) = (inside(from, grid)?, inside(to, grid)?);
+    let (count, first, intervals) = match &line.points {
+        Some(count) if !(2..=MOST_POINTS).contains(&count.0) => {
+            return Err(count.error(format!("a line has 2 to {MOST_POINTS} points")));
+        }
+        Some(count) => (count.0, 0.0, count.0 - 1),
+        None => {
+            let cells = cells(to - from).clamp(1, MOST_POINTS);
+            (cells, 0.5, cells)
+        }
+    };
+    let point = |index: usize| from + (to - from) * ((index as f64 + first) / intervals as f64);
+    Ok((0..count).map(point).collect())
+}
+
 pub(crate) struct Line {
     pub declared: contract::Line,
     points: Vec<Vector>,
@@ -255,33 +291,20 @@ impl Line {
     /// `spacing` is that of the smallest cells.
     pub(crate) fn new(
         name: &str,
-        line: &LineSettings,
+        line: &At<LineSettings>,
         model: &Model,
         spacing: Vector,
         gauges: &mut Gauges,
     ) -> Result<Self> {
         let grid = &model.grid;
-        let (from, to) = (inside(&line.from, grid)?, inside(&line.to, grid)?);
-        let (count, first, intervals) = match &line.points {
-            Some(count) if !(2..=MOST_POINTS).contains(&count.0) => {
-                return Err(count.error(format!("a line has 2 to {MOST_POINTS} points")));
-            }
-            Some(count) => (count.0, 0.0, count.0 - 1),
-            None => {
-                let cells = ((to - from).component_div(&spacing).amax().round() as usize)
-                    .clamp(1, MOST_POINTS);
-                (cells, 0.5, cells)
-            }
-        };
+        let points =
+            straight(line, grid, |way| way.component_div(&spacing).amax().round() as usize)?;
         let fields: Vec<_> =
             line.fields.iter().map(|name| field(name, model)).collect::<Result<_>>()?;
         let columns = line.fields.iter().zip(&fields).map(|(name, field)| contract::Probe {
             name: name.to_string(),
             unit: field.1.to_owned(),
         });
-        let points: Vec<Vector> = (0..count)
-            .map(|index| from + (to - from) * ((index as f64 + first) / intervals as f64))
-            .collect();
         Ok(Self {
             declared: contract::Line { name: name.to_owned(), fields: columns.collect() },
             gauge: fields.iter().find_map(|field| field.0.gauge(&points, gauges)).unwrap_or(0),

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use rensei_input::{At, Formula, HeatFlux, Number, Pressure, Temperature, either};
+use rensei_input::{
+    Angle, At, Formula, HeatFlux, Length, Number, Place, Positive, Pressure, Several, Temperature,
+    either,
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
@@ -18,9 +21,19 @@ with_state!(BoundarySettings {
     total_temperature: Option<At<Formula<Temperature>>>,
     /// Of the flow through such an inlet. Default: square to the side.
     direction: Option<At<Vec<Formula<Number>>>>,
+    /// Or its angle in the x-y plane, from +x towards +y.
+    angle: Option<At<Formula<Angle>>>,
+    /// Of the gas that enters a `grid`, in place of `k` and `epsilon`: its fluctuations as a share of its speed.
+    turbulence_intensity: Option<At<Positive<Number>>>,
+    /// The size of those eddies. Default: 7 % of the inlet's width.
+    turbulence_length: Option<At<Positive<Length>>>,
+    /// On a `grid`: its groups, such as `"block_2.j_min"`. Default: the group of its own name.
+    faces: Option<At<Several<String>>>,
+    /// Of a wall of a `grid`, for its heat transfer coefficient. Default: the inlets' mean total temperature.
+    reference_temperature: Option<At<Positive<Temperature>>>,
     /// From a wall into a viscous gas.
     heat_flux: Option<At<Formula<HeatFlux>>>,
-    /// The part of the side that is the wall. The rest is a plane of symmetry.
+    /// The part of the side that is the wall. The rest is a plane of symmetry. On a `grid`, the part of its faces, for any kind.
     #[serde(rename = "where")]
     condition: Option<At<Formula<Number>>>,
     /// Makes a wall the interface of the side's name, with the cells' faces as its mesh. It does not move.
@@ -46,7 +59,7 @@ pub(crate) enum BoundaryKind {
     Outlet,
     /// An endless duct of gas in the given state, or else the initial one. Waves that meet it squarely leave.
     NonReflecting,
-    /// On both sides of an axis.
+    /// On both sides of an axis. On a `grid`, on all faces that a shift or a turn brings together.
     Periodic,
 }
 
@@ -62,12 +75,24 @@ impl BoundaryKind {
 }
 
 impl BoundarySettings {
-    /// All but `kind`.
+    /// Those that only a `grid` has.
+    pub(crate) fn fitted_keys(&self) -> impl Iterator<Item = (&'static str, Place)> {
+        let all = [
+            ("faces", self.faces.as_ref().map(At::place)),
+            ("turbulence_intensity", self.turbulence_intensity.as_ref().map(At::place)),
+            ("turbulence_length", self.turbulence_length.as_ref().map(At::place)),
+            ("reference_temperature", self.reference_temperature.as_ref().map(At::place)),
+        ];
+        all.into_iter().filter_map(|(name, place)| Some((name, place?)))
+    }
+
+    /// All others but `kind`.
     pub(crate) fn keys(&self) -> impl Iterator<Item = Key> {
         let own = [
             Key::of("total_pressure", &self.total_pressure),
             Key::of("total_temperature", &self.total_temperature),
             Key::of("direction", &self.direction),
+            Key::of("angle", &self.angle),
             Key::of("heat_flux", &self.heat_flux),
             Key::of("where", &self.condition),
             Key::flag("coupled", &self.coupled),

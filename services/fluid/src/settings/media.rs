@@ -145,9 +145,13 @@ pub(crate) struct TurbulenceSettings {
     pub prandtl: Option<Positive<Number>>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum TurbulenceModel {
     /// The standard k-ε model, with wall functions.
     KEpsilon,
+    /// Its form for low Reynolds numbers, on a `grid` that resolves the walls.
+    LaunderSharma,
+    /// That with Yap's correction, which lessens the heat flux where a stream strikes a wall or comes back to it.
+    LaunderSharmaYap,
 }

@@ -8,9 +8,10 @@ mod media;
 pub(crate) use boundaries::{BoundaryEntry, BoundaryKind, BoundarySettings};
 use indexmap::IndexMap;
 pub(crate) use media::*;
+use rensei_cascade::CascadeSettings;
 use rensei_input::{
     Acceleration, Angle, At, Conductivity, Count, Error, Formula, HeatFlux, Length, Name, Number,
-    Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Time, Viscosity,
+    Place, Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Time, Viscosity,
 };
 use rensei_output::OutputSettings;
 use rensei_participant::SteadySettings;
@@ -38,7 +39,9 @@ pub(crate) struct Settings {
     /// Pressures at open sides, and initial ones, should include its head.
     pub gravity: Option<At<Vec<Acceleration>>>,
     /// The box of gas, and its grid.
-    pub domain: At<Domain>,
+    pub domain: Option<At<Domain>>,
+    /// Or body-fitted blocks.
+    pub grid: Option<At<GridSettings>>,
     /// Each makes the cells smaller in a part of the domain.
     #[serde(default)]
     pub refine: Vec<At<RefineSettings>>,
@@ -47,7 +50,7 @@ pub(crate) struct Settings {
     /// Each lays a state over what came before. It keeps what it does not give.
     #[serde(default)]
     pub regions: Vec<At<Region>>,
-    /// By side, `x_min` to `z_max`: a kind, or a table. Default: walls.
+    /// By side, `x_min` to `z_max`: a kind, or a table. Default: walls. On a `grid`, by any name.
     #[serde(default)]
     pub boundaries: IndexMap<String, At<BoundaryEntry>>,
     /// Immersed surfaces.
@@ -61,7 +64,7 @@ pub(crate) struct Settings {
     pub probes: IndexMap<String, At<ProbeSettings>>,
     /// Each is sampled at the end time, into `lines/NAME.csv`.
     #[serde(default)]
-    pub lines: IndexMap<Name, LineSettings>,
+    pub lines: IndexMap<Name, At<LineSettings>>,
     /// Peak overpressure, impulse and arrival time.
     #[serde(default)]
     pub blast: BlastSettings,
@@ -73,6 +76,17 @@ pub(crate) struct Settings {
     /// What it writes, and how often.
     #[serde(default)]
     pub output: OutputSettings,
+}
+
+impl Settings {
+    /// That of whichever table says where the gas is.
+    pub(crate) fn place(&self) -> Place {
+        self.domain
+            .as_ref()
+            .map(At::place)
+            .or(self.grid.as_ref().map(At::place))
+            .unwrap_or_else(|| self.initial.place())
+    }
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -127,6 +141,20 @@ pub(crate) struct Domain {
     pub depth: Option<At<Positive<Length>>>,
     /// Turns a 2D domain round the x axis, with y as the radius.
     pub axisymmetric: Option<At<bool>>,
+}
+
+/// A `file` or a `cascade`.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct GridSettings {
+    /// Plot3D, as text or binary.
+    pub file: Option<At<String>>,
+    /// That of the file, such as `"mm"`. Default: metres.
+    pub length_unit: Option<At<String>>,
+    /// Or the passage round one blade of a row.
+    pub cascade: Option<CascadeSettings>,
+    /// A 2D grid goes from z = 0 to this. Default: 1 m.
+    pub depth: Option<At<Positive<Length>>>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -295,6 +323,8 @@ pub(crate) struct ProbeSettings {
     pub at: Option<Point>,
     /// Or the wall, which may be a side.
     pub wall: Option<At<String>>,
+    /// Or, on a `grid`, an inlet or an outlet.
+    pub boundary: Option<At<String>>,
     /// The point that a torque is about. Default: the origin.
     pub about: Option<Point>,
 }
@@ -303,9 +333,13 @@ pub(crate) struct ProbeSettings {
 #[serde(deny_unknown_fields)]
 pub(crate) struct LineSettings {
     /// Its start.
-    pub from: Point,
+    pub from: Option<Point>,
     /// Its end.
-    pub to: Point,
+    pub to: Option<Point>,
+    /// Or, on a `grid`, the wall or the group of faces that it runs along.
+    pub wall: Option<At<String>>,
+    /// It runs where this is zero, as in `"z - 20 mm"`. Default: half way up that wall's z.
+    pub cut: Option<At<Formula<Length>>>,
     /// Evenly spaced, with both ends. Default: one in the middle of each cell on the way.
     pub points: Option<At<Count>>,
     /// What is sampled, as at a probe's point.

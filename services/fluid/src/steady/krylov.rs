@@ -3,21 +3,21 @@
 use rensei_input::Result;
 
 /// The most directions that one solution has.
-pub(super) const DIRECTIONS: usize = 40;
+pub(crate) const DIRECTIONS: usize = 40;
 
-pub(super) trait System {
+pub(crate) trait System {
     fn precondition(&mut self, residual: &[f64], change: &mut [f64]);
     fn apply(&mut self, change: &[f64], product: &mut [f64]) -> Result<()>;
 }
 
 /// Its memory, which grows as it is needed.
 #[derive(Default)]
-pub(super) struct Krylov {
+pub(crate) struct Krylov {
     basis: Vec<Vec<f64>>,
 }
 
 /// Eight sums side by side, so that the processor can work on them at once.
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
@@ -31,12 +31,13 @@ fn add(sum: &mut [f64], factor: f64, values: &[f64]) {
 }
 
 impl Krylov {
-    /// Solves until only the share `goal` of the right-hand side is left, and gives the share that is.
-    pub(super) fn solve(
+    /// Solves until only the share `goal` of the right-hand side is left, or with the `most` directions, and
+    /// gives the share that is.
+    pub(crate) fn solve(
         &mut self,
         system: &mut impl System,
         right: &[f64],
-        goal: f64,
+        (goal, most): (f64, usize),
         solution: &mut [f64],
     ) -> Result<f64> {
         let (size, mut count) = (dot(right, right).sqrt(), 0);
@@ -47,7 +48,7 @@ impl Krylov {
         left[0] = 1.0;
         self.basis.resize(self.basis.len().max(2), vec![0.0; right.len()]);
         self.basis[0].iter_mut().zip(right).for_each(|(first, right)| *first = right / size);
-        while size > 0.0 && count < DIRECTIONS && left[count].abs() > goal {
+        while size > 0.0 && count < most.min(DIRECTIONS) && left[count].abs() > goal {
             self.basis.resize_with(self.basis.len().max(count + 2), || vec![0.0; right.len()]);
             let (known, [new, ..]) = self.basis.split_at_mut(count + 1) else { break };
             system.precondition(&known[count], solution);

@@ -4,9 +4,10 @@
 
 mod enclosures;
 mod jacobian;
-mod krylov;
-mod multigrid;
+pub(crate) mod krylov;
+pub(crate) mod multigrid;
 mod newton;
+pub(crate) mod tangent;
 
 use newton::Newton;
 use rensei_input::Result;

@@ -1,37 +1,41 @@
 //! An approximate inverse of a matrix that joins each cell to those beside it, by N × N blocks.
 //!
-//! Each coarser level lumps two cells along every axis and sums their equations, which for upwind
-//! fluxes is the same scheme on the coarser grid. The smoother is the incomplete LU factorisation.
+//! Each coarser level lumps some cells and sums their equations, which for upwind fluxes is the same scheme on the
+//! coarser grid. The smoother is the incomplete LU factorisation.
+
+use std::ops::Range;
 
 use nalgebra::{SMatrix, SVector};
-use rensei_grid::Cell;
-use rustc_hash::FxHashMap;
 
 /// Single precision halves the memory, and only the speed of convergence depends on it.
-pub(super) type Entry<const N: usize> = SMatrix<f32, N, N>;
+pub(crate) type Entry<const N: usize> = SMatrix<f32, N, N>;
 type Values<const N: usize> = SVector<f64, N>;
 
 /// In place of a neighbour.
-pub(super) const NOBODY: u32 = u32::MAX;
+pub(crate) const NOBODY: u32 = u32::MAX;
 const COARSEST: usize = 4;
 
-pub(super) struct Level<const N: usize> {
-    /// For each cell, those down and up each axis.
+pub(crate) struct Level<const N: usize> {
+    /// Where each cell's links begin.
+    starts: Vec<u32>,
+    /// Of each link: the cell that it leads to, and the link that leads back.
     pub neighbours: Vec<u32>,
-    /// The blocks that multiply those, and each cell's own.
+    backs: Vec<u32>,
+    /// The blocks that multiply those cells, and each cell's own.
     pub beside: Vec<Entry<N>>,
     pub diagonal: Vec<Entry<N>>,
     /// The inverse of the factorisation's diagonal.
     pivots: Vec<Entry<N>>,
-    /// Each cell's place on the next level.
+    /// Each cell's place on the next level, and each link's unless it stays within a lump.
     parents: Vec<u32>,
+    pub heirs: Vec<u32>,
     right: Vec<Values<N>>,
     solution: Vec<Values<N>>,
     scratch: Vec<Values<N>>,
 }
 
 /// The finest level first.
-pub(super) struct Multigrid<const N: usize>(pub Vec<Level<N>>);
+pub(crate) struct Multigrid<const N: usize>(pub Vec<Level<N>>);
 
 #[inline(always)]
 fn times<const N: usize>(entry: &Entry<N>, values: &Values<N>) -> Values<N> {
@@ -43,42 +47,47 @@ fn times<const N: usize>(entry: &Entry<N>, values: &Values<N>) -> Values<N> {
 }
 
 impl<const N: usize> Multigrid<N> {
-    /// For `cells` in the order of the grid, with their `neighbours`. Its blocks are zero.
-    pub(super) fn new(mut cells: Vec<Cell>, neighbours: Vec<u32>) -> Self {
-        let mut levels = vec![Level::new(neighbours)];
-        while let Some(fine) = levels.last_mut().filter(|_| cells.len() > COARSEST) {
-            let halve = |cell: &Cell| cell.map(|index| index / 2);
-            let mut coarse: Vec<Cell> = cells.iter().map(halve).collect();
-            coarse.sort_unstable_by_key(|&[i, j, k]| [k, j, i]);
-            coarse.dedup();
-            let places: FxHashMap<Cell, u32> = coarse.iter().copied().zip(0..).collect();
-            fine.parents = cells.iter().map(|cell| places[&halve(cell)]).collect();
-            let mut neighbours = vec![NOBODY; coarse.len() * Level::<N>::WAYS];
-            for cell in 0..cells.len() {
-                let own = fine.parents[cell];
-                for (way, other) in fine.around(cell).filter(|pair| fine.parents[pair.1] != own) {
-                    neighbours[own as usize * Level::<N>::WAYS + way] = fine.parents[other];
-                }
-            }
-            levels.push(Level::new(neighbours));
-            cells = coarse;
+    /// `lump` is given the levels so far, and numbers the lump of each cell of the last; or gives none, to stop there.
+    pub(crate) fn new(finest: Level<N>, mut lump: impl FnMut(&[Level<N>]) -> Vec<u32>) -> Self {
+        let mut levels = vec![finest];
+        while levels[levels.len() - 1].diagonal.len() > COARSEST {
+            let parents = lump(&levels);
+            let count = parents.iter().max().map_or(0, |&last| last as usize + 1);
+            let Some(fine) = levels.last_mut().filter(|_| count > 0) else { break };
+            let ends = |cell: usize, link: usize| {
+                Some([parents[cell], *parents.get(fine.neighbours[link] as usize)?])
+                    .filter(|[a, b]| a != b)
+            };
+            let all: Vec<Option<[u32; 2]>> = (0..parents.len())
+                .flat_map(|cell| fine.links(cell).map(move |link| ends(cell, link)))
+                .collect();
+            let mut links: Vec<[u32; 2]> = all.iter().flatten().copied().collect();
+            links.sort_unstable();
+            links.dedup();
+            let place = |link: [u32; 2]| links.partition_point(|it| *it < link) as u32;
+            (fine.parents, fine.heirs) =
+                (parents, all.iter().map(|link| link.map_or(NOBODY, place)).collect());
+            let starts = (0..=count as u32).map(|cell| place([cell, 0])).collect();
+            let (neighbours, backs) =
+                links.iter().map(|&[from, to]| (to, place([to, from]))).unzip();
+            levels.push(Level::with(starts, neighbours, backs));
         }
         Self(levels)
     }
 
     /// Once the finest level's blocks are set.
-    pub(super) fn factorise(&mut self) {
+    pub(crate) fn factorise(&mut self) {
         for depth in 0..self.0.len() {
             self.0[depth].factorise();
             if let [fine, coarse, ..] = &mut self.0[depth..] {
                 coarse.clear();
                 for (cell, &parent) in fine.parents.iter().enumerate() {
                     coarse.diagonal[parent as usize] += fine.diagonal[cell];
-                    for (way, other) in fine.around(cell) {
-                        *match fine.parents[other] == parent {
-                            true => &mut coarse.diagonal[parent as usize],
-                            false => &mut coarse.beside[parent as usize * Level::<N>::WAYS + way],
-                        } += fine.beside[cell * Level::<N>::WAYS + way];
+                    for (link, _) in fine.around(cell) {
+                        *match fine.heirs[link] {
+                            NOBODY => &mut coarse.diagonal[parent as usize],
+                            heir => &mut coarse.beside[heir as usize],
+                        } += fine.beside[link];
                     }
                 }
             }
@@ -86,19 +95,10 @@ impl<const N: usize> Multigrid<N> {
     }
 
     /// One cycle.
-    pub(super) fn solve(&mut self, right: &[f64], solution: &mut [f64]) {
-        self.0[0]
-            .right
-            .iter_mut()
-            .zip(right.as_chunks().0)
-            .for_each(|(to, &from)| *to = Values::from(from));
+    pub(crate) fn solve(&mut self, right: &[f64], solution: &mut [f64]) {
+        self.0[0].take(right);
         cycle(&mut self.0);
-        solution
-            .as_chunks_mut::<N>()
-            .0
-            .iter_mut()
-            .zip(&self.0[0].solution)
-            .for_each(|(to, &from)| *to = from.into());
+        self.0[0].give(solution);
     }
 }
 
@@ -120,32 +120,64 @@ fn cycle<const N: usize>(levels: &mut [Level<N>]) {
 }
 
 impl<const N: usize> Level<N> {
-    pub(super) const WAYS: usize = 2 * (N - crate::gas::VELOCITY);
+    /// Each cell has a link for each of these many `ways`. Its blocks are zero.
+    pub(crate) fn new(ways: usize, neighbours: Vec<u32>, backs: Vec<u32>) -> Self {
+        Self::with((0..=neighbours.len() as u32).step_by(ways).collect(), neighbours, backs)
+    }
 
-    fn new(neighbours: Vec<u32>) -> Self {
-        let count = neighbours.len() / Self::WAYS;
+    fn with(starts: Vec<u32>, neighbours: Vec<u32>, backs: Vec<u32>) -> Self {
+        let count = starts.len() - 1;
         let (entries, values) = (vec![Entry::zeros(); count], vec![Values::zeros(); count]);
         Self {
             beside: vec![Entry::zeros(); neighbours.len()],
+            starts,
             neighbours,
+            backs,
             diagonal: entries.clone(),
             pivots: entries,
             parents: Vec::new(),
+            heirs: Vec::new(),
             right: values.clone(),
             solution: values.clone(),
             scratch: values,
         }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.beside.iter_mut().chain(&mut self.diagonal).for_each(|entry| entry.fill(0.0));
     }
 
-    /// The ways in which a cell has a neighbour, and those neighbours.
+    fn take(&mut self, right: &[f64]) {
+        self.right
+            .iter_mut()
+            .zip(right.as_chunks().0)
+            .for_each(|(to, &from)| *to = Values::from(from));
+    }
+
+    fn give(&self, solution: &mut [f64]) {
+        let pairs = solution.as_chunks_mut::<N>().0.iter_mut().zip(&self.solution);
+        pairs.for_each(|(to, &from)| *to = from.into());
+    }
+
+    /// Solves on this level alone by some `sweeps`, and puts the solution in place of the right-hand side.
+    pub(crate) fn relax(&mut self, values: &mut [f64], sweeps: usize) {
+        self.factorise();
+        self.take(values);
+        self.solution.fill(Values::zeros());
+        (0..sweeps).for_each(|_| self.smooth());
+        self.give(values);
+    }
+
     #[inline(always)]
-    fn around(&self, cell: usize) -> impl Iterator<Item = (usize, usize)> {
-        let all = self.neighbours[cell * Self::WAYS..][..Self::WAYS].iter().enumerate();
-        all.filter(|pair| *pair.1 != NOBODY).map(|(way, &other)| (way, other as usize))
+    fn links(&self, cell: usize) -> Range<usize> {
+        self.starts[cell] as usize..self.starts[cell + 1] as usize
+    }
+
+    /// A cell's links that lead anywhere, and the cells there.
+    #[inline(always)]
+    pub(crate) fn around(&self, cell: usize) -> impl Iterator<Item = (usize, usize)> {
+        let all = self.links(cell).zip(&self.neighbours[self.links(cell)]);
+        all.filter(|pair| *pair.1 != NOBODY).map(|(link, &other)| (link, other as usize))
     }
 
     /// The sum of a cell's blocks times the `values` of those neighbours that `count`.
@@ -157,10 +189,11 @@ impl<const N: usize> Level<N> {
         counts: impl Fn(usize) -> bool,
     ) -> Values<N> {
         let mut sum = Values::zeros();
-        for way in cell * Self::WAYS..(cell + 1) * Self::WAYS {
-            let other = self.neighbours[way];
+        for (&other, entry) in
+            self.neighbours[self.links(cell)].iter().zip(&self.beside[self.links(cell)])
+        {
             if other != NOBODY && counts(other as usize) {
-                sum += times(&self.beside[way], &values[other as usize]);
+                sum += times(entry, &values[other as usize]);
             }
         }
         sum
@@ -169,9 +202,9 @@ impl<const N: usize> Level<N> {
     fn factorise(&mut self) {
         for cell in 0..self.diagonal.len() {
             let mut pivot = self.diagonal[cell];
-            for (way, other) in self.around(cell).filter(|pair| pair.1 < cell) {
-                let [there, back] = [cell * Self::WAYS + way, other * Self::WAYS + (way ^ 1)];
-                pivot -= self.beside[there] * self.pivots[other] * self.beside[back];
+            for (link, other) in self.around(cell).filter(|pair| pair.1 < cell) {
+                pivot -=
+                    self.beside[link] * self.pivots[other] * self.beside[self.backs[link] as usize];
             }
             let inverse = pivot.cast::<f64>().try_inverse();
             self.pivots[cell] = inverse.map_or_else(Entry::zeros, |inverse| inverse.cast());

@@ -9,8 +9,8 @@ use rensei_input::{Error, Result};
 
 use super::enclosures::Enclosures;
 use super::jacobian::assemble;
-use super::krylov::{Krylov, System, dot};
-use super::multigrid::{Multigrid, NOBODY};
+use super::krylov::{DIRECTIONS, Krylov, System, dot};
+use super::multigrid::{Level, Multigrid, NOBODY};
 use crate::gas::{DENSITY, ENERGY, PRESSURE, Primitive, VELOCITY, velocity};
 use crate::solver::Solver;
 use crate::state::Spot;
@@ -58,6 +58,28 @@ fn whole<const N: usize>(state: &[f64; N]) -> [f64; 5] {
     std::array::from_fn(|variable| state.get(variable).copied().unwrap_or(0.0))
 }
 
+/// For `cells` in the order of the grid. Each coarser level lumps two along every axis.
+fn lattice<const N: usize>(mut cells: Vec<Cell>, neighbours: Vec<u32>) -> Multigrid<N> {
+    let ways = 2 * (N - VELOCITY);
+    let backs = (0..)
+        .zip(&neighbours)
+        .map(|(link, &other)| {
+            other.wrapping_mul(ways as u32).wrapping_add((link % ways as u32) ^ 1)
+        })
+        .collect();
+    Multigrid::new(Level::new(ways, neighbours, backs), |_| {
+        let halved: Vec<Cell> = cells.iter().map(|cell| cell.map(|index| index / 2)).collect();
+        let order = |&[i, j, k]: &Cell| [k, j, i];
+        cells.clone_from(&halved);
+        cells.sort_unstable_by_key(order);
+        cells.dedup();
+        halved
+            .iter()
+            .map(|cell| cells.partition_point(|it| order(it) < order(cell)) as u32)
+            .collect()
+    })
+}
+
 impl<const N: usize> Newton<N> {
     pub(super) fn new(solver: &mut Solver) -> Result<Self> {
         let (model, immersion) = (solver.model.clone(), &solver.tiers[0].immersion);
@@ -90,7 +112,7 @@ impl<const N: usize> Newton<N> {
                 [density, energy, momentum][variable.min(VELOCITY)]
             }),
             enclosures: Enclosures::new(solver, &cells, &neighbours, &states, rate * RESTORING),
-            multigrid: Multigrid::new(cells.clone(), neighbours),
+            multigrid: lattice(cells.clone(), neighbours),
             inertias: vec![0.0; cells.len()],
             primitives: vec![[0.0; 5]; cells.len()],
             now: [states.clone(), states.clone()],
@@ -120,7 +142,7 @@ impl<const N: usize> Newton<N> {
         let left = self.krylov.solve(
             &mut (&mut *problem, &mut *solver),
             &self.right,
-            ACCURACY[usize::from(multiple > LONG)],
+            (ACCURACY[usize::from(multiple > LONG)], DIRECTIONS),
             &mut self.change,
         )?;
 

@@ -58,7 +58,7 @@ impl Terms {
 
 /// One side of one face.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Face {
+pub(crate) struct Face {
     area: f64,
     /// The partner's temperature and conductance, at the window's start and at its end.
     states: [[f64; 2]; 2],
@@ -66,6 +66,8 @@ pub(super) struct Face {
     /// To the cells before it, in W/K, and the sum of that times their temperatures.
     pub conductance: f64,
     pub weighted: f64,
+    /// The resistance of some gas beyond those cells, in K/W, which counts in what the partner is offered.
+    pub beyond: f64,
     pub temperature: f64,
     /// The share of a change in the gas's temperature that the wall does not follow.
     pub firmness: f64,
@@ -80,14 +82,14 @@ pub(super) struct Face {
 pub(crate) struct Exchange {
     terms: Terms,
     /// All fronts, and then all backs.
-    pub(super) faces: Vec<Face>,
+    pub(crate) faces: Vec<Face>,
     /// Whether the partner's states have come.
     is_known: bool,
     window: Window,
 }
 
 impl Exchange {
-    pub(super) fn new(terms: Terms, mesh: &InterfaceMesh) -> Self {
+    pub(crate) fn new(terms: Terms, mesh: &InterfaceMesh) -> Self {
         let face = |(_, points): (_, &[u32])| {
             let corner =
                 |at: usize| Vector::from(mesh.points[points[at.min(points.len() - 1)] as usize]);
@@ -139,13 +141,13 @@ impl Exchange {
     }
 
     /// The partner's states at the window's end, if they have come, and the power.
-    pub(super) fn states(&self) -> Vec<[f64; 4]> {
+    pub(crate) fn states(&self) -> Vec<[f64; 4]> {
         let known =
             self.faces.iter().filter(|_| self.is_known || self.terms.given == Some(Given::Flux));
         known.map(|face| [face.states[1][0], face.states[1][1], face.flux, face.power]).collect()
     }
 
-    pub(super) fn restore(&mut self, states: &[[f64; 4]]) {
+    pub(crate) fn restore(&mut self, states: &[[f64; 4]]) {
         (self.is_known, self.window) = (states.len() == self.faces.len(), Window::default());
         for (face, &[temperature, conductance, flux, power]) in self.faces.iter_mut().zip(states) {
             (face.states, face.flux, face.power) = ([[temperature, conductance]; 2], flux, power);
@@ -153,7 +155,7 @@ impl Exchange {
     }
 
     /// Finds the wall's temperatures at `time`, once the gas has given its conductances.
-    pub(super) fn balance(&mut self, time: f64) {
+    pub(crate) fn balance(&mut self, time: f64) {
         let window = self.window;
         let share = if time >= window.end { 1.0 } else { (time - window.start) / window.length() };
         for face in self.faces.iter_mut().filter(|face| face.conductance > 0.0) {
@@ -172,20 +174,20 @@ impl Exchange {
     }
 
     /// Notes the power that goes into the gas through each face, once their temperatures are known.
-    pub(super) fn measure(&mut self) {
+    pub(crate) fn measure(&mut self) {
         for face in &mut self.faces {
             face.power = face.conductance * face.temperature - face.weighted;
         }
     }
 
     /// Adds the present power to the step's mean, of which it may be the first part.
-    pub(super) fn average(&mut self, weight: f64, is_first: bool) {
+    pub(crate) fn average(&mut self, weight: f64, is_first: bool) {
         for face in &mut self.faces {
             face.mean_power = if is_first { 0.0 } else { face.mean_power } + weight * face.power;
         }
     }
 
-    pub(super) fn book(&mut self, step: f64) {
+    pub(crate) fn book(&mut self, step: f64) {
         self.faces.iter_mut().for_each(|face| face.heat += step * face.mean_power);
     }
 
@@ -207,15 +209,18 @@ impl Exchange {
         let sum = |value: fn(&Face) -> f64| self.faces.iter().map(value).sum::<f64>();
         let mean = sum(|face| face.weighted) / sum(|face| face.conductance);
         let temperature = |face: &Face| match face.conductance > 0.0 {
-            true if self.terms.offers_conductance => face.weighted / face.conductance,
+            true if self.terms.offers_conductance => {
+                face.weighted / face.conductance - face.power * face.beyond
+            }
             true => face.temperature,
             false if mean.is_finite() => mean,
             false => face.states[1][0],
         };
-        let values: [&dyn Fn(&Face) -> f64; 3] =
-            [&temperature, &|face| per_area(face, face.conductance), &|face| {
-                per_area(face, -power(face))
-            }];
+        let values: [&dyn Fn(&Face) -> f64; 3] = [
+            &temperature,
+            &|face| per_area(face, face.conductance / (1.0 + face.conductance * face.beyond)),
+            &|face| per_area(face, -power(face)),
+        ];
         let field = |at: usize| {
             Field::new(wall, &THERMAL[at], Vec::from_iter(self.faces.iter().map(values[at])))
         };

@@ -20,6 +20,13 @@ pub(crate) struct Loads {
     pub heat_flow: f64,
 }
 
+impl Loads {
+    /// With the torque about another `point`.
+    pub(crate) fn about(self, point: Vector) -> Self {
+        Self { torque: self.torque - point.cross(&self.force), ..self }
+    }
+}
+
 impl Wall {
     /// Drops the stresses that this window has gathered so far.
     pub(crate) fn forget_loads(&mut self) {

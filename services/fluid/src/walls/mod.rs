@@ -18,7 +18,7 @@ mod wall;
 mod watch;
 
 pub(crate) use coupling::{average, feel, load};
-pub(crate) use exchange::{THERMAL, Terms};
+pub(crate) use exchange::{Exchange, THERMAL, Terms};
 pub(crate) use immersion::{Immersion, Sighting};
 pub(crate) use layer::Layer;
 pub(crate) use loads::Loads;
@@ -27,6 +27,6 @@ pub(crate) use patches::{Patch, list_patches};
 pub(crate) use refill::Swept;
 pub(crate) use rims::Rim;
 pub(crate) use sides::side_walls;
-use skin::Skin;
+pub(crate) use skin::{Heating, Skin};
 pub(crate) use touch::Passage;
 pub(crate) use wall::Wall;

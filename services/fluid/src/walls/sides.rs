@@ -42,7 +42,7 @@ pub(crate) fn side_walls(
             temperature: given.temperature.clone(),
             heat_flux: given.heat_flux.clone(),
         };
-        let place = entry.map_or_else(|| settings.domain.place(), At::place);
+        let place = entry.map_or_else(|| settings.place(), At::place);
         let mut wall = Wall::sheet(name, place, surface, skin.checked(grid.dimensions)?);
         (wall.is_side, wall.own_mesh) = (true, is_coupled.then_some(mesh));
         walls.push(wall);

@@ -21,7 +21,7 @@ pub(crate) struct Skin {
 
 /// The thermal condition at one place.
 #[derive(Clone, Copy)]
-pub(super) enum Heating {
+pub(crate) enum Heating {
     Temperature(f64),
     /// Into the gas.
     Flux(f64),
@@ -34,7 +34,7 @@ impl Default for Heating {
 }
 
 impl Skin {
-    pub(super) fn checked(self, dimensions: usize) -> Result<Self> {
+    pub(crate) fn checked(self, dimensions: usize) -> Result<Self> {
         if let (Some(_), Some(flux)) = (&self.temperature, &self.heat_flux) {
             return Err(flux.error("a wall has either a `temperature` or a `heat_flux`"));
         }
@@ -64,7 +64,7 @@ impl Skin {
 
     /// Its own velocity at a `point` with this `normal`. One that is far below `fastest`, the most
     /// on the wall so far, may point anywhere.
-    pub(super) fn slide(
+    pub(crate) fn slide(
         &self,
         point: Vector,
         normal: Vector,
@@ -84,7 +84,7 @@ impl Skin {
         Ok(velocity - through * normal)
     }
 
-    pub(super) fn heating(&self, point: Vector, time: f64) -> Result<Heating> {
+    pub(crate) fn heating(&self, point: Vector, time: f64) -> Result<Heating> {
         match (&self.temperature, &self.heat_flux) {
             (Some(formula), _) => positive(formula, point, time).map(Heating::Temperature),
             (_, Some(formula)) => finite(formula, formula, point, time).map(Heating::Flux),
