@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rensei_input::{At, Count, Error, Length, Measure, Positive, Result, Sheet, Unit};
+use rensei_input::{At, Count, Error, Length, Measure, Positive, Result, Sheet, Unit, decode};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -18,7 +18,7 @@ const DOUBTFUL_SIZE: f64 = 15.0;
 pub(crate) struct CurveSettings {
     /// A table of x and y, in order either way round. Among holes, an empty line begins the next.
     file: Option<At<String>>,
-    /// Its two columns, by number from 1. Default: the two that vary.
+    /// Its two columns, by number from 1. Default: those that are headed x and y, or else the two that vary.
     columns: Option<At<Vec<Count>>>,
     /// That of the file, such as `"mm"`, or `"80 mm"` for shares of a chord. Default: the headings', or metres.
     length_unit: Option<At<String>>,
@@ -37,6 +37,15 @@ fn point(given: &At<Vec<Length>>) -> Result<Point> {
     }
 }
 
+/// A file without its first line, if that is a name and holds no unit. An aerofoil's has numbers in it, as in `NACA 0012`.
+fn untitled(content: &[u8]) -> Option<Vec<u8>> {
+    let text = decode(content);
+    let (title, rest) = text.split_once('\n')?;
+    let is_name = title.trim_start().starts_with(char::is_alphabetic)
+        && !title.contains(['[', '(', '_', '/']);
+    is_name.then(|| format!("\n{rest}").into_bytes())
+}
+
 impl CurveSettings {
     /// Only if there may be `several` does a gap in a file part them.
     pub(crate) fn read(given: &At<Self>, several: bool, fetch: Fetch<'_>) -> Result<Vec<Outline>> {
@@ -44,7 +53,11 @@ impl CurveSettings {
         let has_file_keys = columns.is_some() || length_unit.is_some();
         let curves = match (file, points, centre, diameter) {
             (Some(file), None, None, None) => {
-                given.in_file(file, several, fetch).map_err(|error| error.at(file.place()))?
+                let curves = fetch(file).and_then(|content| {
+                    let titled = || given.in_file(file, &untitled(&content)?, several).ok();
+                    given.in_file(file, &content, several).or_else(|error| titled().ok_or(error))
+                });
+                curves.map_err(|error| error.at(file.place()))?
             }
             (None, Some(points), None, None) if !has_file_keys => {
                 vec![points.iter().map(point).collect::<Result<_>>()?]
@@ -72,12 +85,21 @@ impl CurveSettings {
         outlines.map_err(|error| error.at(given.place()))
     }
 
-    fn in_file(&self, file: &str, several: bool, fetch: Fetch<'_>) -> Result<Vec<Vec<Point>>> {
-        let sheet = Sheet::read(file, &fetch(file)?)?;
+    fn in_file(&self, file: &str, content: &[u8], several: bool) -> Result<Vec<Vec<Point>>> {
+        let sheet = Sheet::read(file, content)?;
         let scale = self.length_unit.as_ref().map(Unit::of_length).transpose()?;
         let values =
             |column: usize| sheet.values(column, scale.map(|_| "m"), Some(Length::DIMENSION));
         let all: Vec<usize> = sheet.columns().map(|column| column.0).collect();
+        let headed = |letter: char| {
+            let is_meant = |name: &str| {
+                name.to_lowercase()
+                    .strip_prefix(letter)
+                    .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
+            };
+            let mut found = sheet.columns().filter(|column| is_meant(column.1));
+            found.next().filter(|_| found.next().is_none()).map(|column| column.0)
+        };
         let chosen: Vec<Vec<f64>> = match &self.columns {
             Some(given)
                 if given.len() != 2 || given.iter().any(|it| !all.contains(&(it.0 - 1))) =>
@@ -87,6 +109,7 @@ impl CurveSettings {
             Some(given) => {
                 given.iter().map(|column| values(column.0 - 1)).collect::<Result<_>>()?
             }
+            None if let [Some(x), Some(y)] = ['x', 'y'].map(headed) => vec![values(x)?, values(y)?],
             None => {
                 let mut all: Vec<Vec<f64>> = all.into_iter().map(values).collect::<Result<_>>()?;
                 all.retain(|values| values.iter().any(|value| *value != values[0]));
@@ -100,14 +123,24 @@ impl CurveSettings {
             ))
             .help("choose x and y by their numbers, as in `columns = [2, 3]`"));
         };
+        let point = |row: usize| scale.unwrap_or(1.0) * Point::new(x[row], y[row]);
+        // Lednicer's format has two counts, and then each side from the front.
+        if x[0] + y[0] + 1.0 == x.len() as f64
+            && x[0].min(y[0]) > 1.0
+            && x[0].fract() == 0.0
+            && sheet.follows_a_gap(x[0] as usize + 1)
+        {
+            return Ok(vec![
+                (1..=x[0] as usize).rev().chain(x[0] as usize + 1..x.len()).map(point).collect(),
+            ]);
+        }
         let mut curves = vec![Vec::new()];
-        for (row, (&x, &y)) in x.iter().zip(y).enumerate() {
-            let point = scale.unwrap_or(1.0) * Point::new(x, y);
+        for row in 0..x.len() {
             let is_closed = |curve: &Vec<Point>| curve.len() > 3 && curve.first() == curve.last();
             if several && (sheet.follows_a_gap(row) || curves.last().is_some_and(is_closed)) {
                 curves.push(Vec::new());
             }
-            curves.last_mut().into_iter().for_each(|curve| curve.push(point));
+            curves.last_mut().into_iter().for_each(|curve| curve.push(point(row)));
         }
         Ok(curves)
     }

@@ -15,6 +15,8 @@ const ROUNDING: f64 = 0.005;
 /// The nearest point is first sought among every so many.
 const STRIDE: usize = 12;
 const MOST_POINTS: usize = 20_000;
+/// The shortest cell, as a share of the longest.
+const FINEST: f64 = 0.02;
 /// By what share of their length neighbouring cells may differ.
 const GRADING: f64 = 0.15;
 
@@ -162,6 +164,18 @@ impl Outline {
         all.max_by(|&a, &b| self.points[a].x.total_cmp(&self.points[b].x)).unwrap_or(0)
     }
 
+    /// The moment of its area about its chord: positive if it is bowed to the left of that, as seen up x.
+    pub(crate) fn camber(&self) -> f64 {
+        let farthest = |from: Point| {
+            let all = self.points.iter().copied();
+            all.max_by(|a, b| (a - from).norm().total_cmp(&(b - from).norm())).unwrap_or(from)
+        };
+        let end = farthest(self.points[0]);
+        let chord = (farthest(end) - end) * (farthest(end).x - end.x).signum();
+        let triangles = self.points.windows(2).map(|pair| [pair[0] - end, pair[1] - end]);
+        triangles.map(|[a, b]| a.perp(&b) * chord.perp(&(a + b))).sum()
+    }
+
     /// At any distance along it.
     pub(crate) fn at(&self, arc: f64) -> Point {
         interpolate(&self.arcs, &self.points, arc.rem_euclid(self.length()))
@@ -185,7 +199,9 @@ impl Outline {
         let side = |at: usize| self.points[at % count + 1] - self.points[at % count];
         let size = |at: usize| {
             let length = side(at - 1).norm() + side(at).norm();
-            longest.min(0.5 * angle * length / turn(side(at - 1), side(at)).abs())
+            longest.min(
+                (0.5 * angle * length / turn(side(at - 1), side(at)).abs()).max(FINEST * longest),
+            )
         };
         let mut sizes: Vec<f64> = (count..2 * count).map(size).collect();
         let forth = (0..2 * count).map(|at| (at, at + 1, at));

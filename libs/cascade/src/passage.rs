@@ -15,6 +15,8 @@ use crate::{Fetch, Point};
 /// which it turns square to the blade and to the rim.
 const ATTEMPTS: [(usize, f64); 6] =
     [(40, 0.3), (40, 0.15), (150, 0.15), (10, 0.1), (40, 0.03), (3, 0.0)];
+/// With each of those, the least distance between two lines on the blade, as a share of the mean.
+const NEAREST: [f64; 2] = [0.02, 0.002];
 const SQUARE_ENOUGH: f64 = 0.2;
 /// The usual distance to the inlet and to the outlet, in pitches. A slow stream's disturbance fades to 1.5 % over it.
 const REACH: f64 = 2.0 / 3.0;
@@ -34,7 +36,7 @@ pub struct CascadeSettings {
     /// Round the blade, and away from it. Default: 256 and 64.
     cells: Option<At<Vec<Count>>>,
     /// The height of the cells on the blade. Default: a thousandth of its size.
-    wall_cell: Option<Positive<Length>>,
+    wall_cell: Option<At<Positive<Length>>>,
     /// Makes it 3D, from z = 0 up to this.
     span: Option<Positive<Length>>,
     /// Along that. Default: 8.
@@ -92,11 +94,11 @@ fn squareness(plane: &[Point], count: usize) -> f64 {
 /// The named parts of the block's sides.
 fn patches(blade: &Outline, rungs: &[Rung], is_3d: bool) -> Vec<Patch> {
     let (rear, count) = (blade.arcs[blade.rear()], rungs.len());
-    let is_lower_longer = 2.0 * rear > blade.length();
+    let is_lower_convex = blade.camber() < 0.0;
     let on_blade = |i: usize| {
         let next = rungs.get(i + 1).map_or(rungs[0].foot + blade.length(), |next| next.foot);
         let is_lower = (0.5 * (rungs[i].foot + next)).rem_euclid(blade.length()) < rear;
-        if is_lower == is_lower_longer { "suction_side" } else { "pressure_side" }
+        if is_lower == is_lower_convex { "suction_side" } else { "pressure_side" }
     };
     let on_rim = |i: usize| match rungs[i].part {
         INLET => "inlet",
@@ -127,15 +129,31 @@ impl CascadeSettings {
             return Err(given.error("this needs a `span`"));
         }
         let levels = levels.unwrap_or(vec![0.0]);
+        let even = levels[levels.len() - 1] / (levels.len() - 1) as f64;
+        if let Some(given) = self.end_cell.as_ref().filter(|it| it.si() > even) {
+            return Err(given
+                .error("this is larger than even cells would be")
+                .help("check its units"));
+        }
         require_memory("this grid", 400.0 * (around * layers * levels.len()) as f64)?;
         let [front, rear] = [0, blade.rear()].map(|at| blade.points[at].x);
         let [before, behind] = [self.upstream, self.downstream]
             .map(|it| it.map_or(REACH * self.pitch.si(), Positive::si));
-        let first = self.wall_cell.map_or(1e-3 * blade.size(), Positive::si);
+        let first = self.wall_cell.as_ref().map_or(1e-3 * blade.size(), |it| it.si());
+        if let Some(given) =
+            self.wall_cell.as_ref().filter(|_| first * layers as f64 > self.pitch.si())
+        {
+            return Err(given
+                .error(format!("{layers} such cells are more than the pitch"))
+                .help("check its units"));
+        }
 
         let mut best = (f64::MIN, Vec::new(), Vec::new());
-        for (passes, turning) in ATTEMPTS {
-            let rim = Rim::new(&blade, self.pitch.si(), [front - before, rear + behind], passes);
+        for ((passes, turning), nearest) in
+            ATTEMPTS.into_iter().flat_map(|it| NEAREST.map(|share| (it, share)))
+        {
+            let rim =
+                Rim::new(&blade, self.pitch.si(), [front - before, rear + behind], passes, nearest);
             let rungs = rim.map_err(|error| error.at(self.pitch.place()))?.rungs(around);
             let plane = weave(&blade, &rungs, layers, first, turning);
             let is_whole = Blocks::new(vec![extrude(&plane, layers, &[0.0])]).is_ok();

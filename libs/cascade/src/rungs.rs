@@ -54,6 +54,16 @@ fn smooth(values: &mut [f64], passes: usize) {
     }
 }
 
+/// Moves rising values apart, to either side alike, until they differ by the `least`.
+fn separate(values: &mut [f64], least: f64) {
+    let (mut up, mut down, count) = (values.to_vec(), values.to_vec(), values.len());
+    for at in 1..count {
+        up[at] = up[at].max(up[at - 1] + least);
+        down[count - 1 - at] = down[count - 1 - at].min(down[count - at] - least);
+    }
+    (0..count).for_each(|at| values[at] = 0.5 * (up[at] + down[at]));
+}
+
 /// The line between the blade and the next below it, from the inlet to the outlet.
 fn divide_row(blade: &Outline, pitch: f64, [inlet, outlet]: [f64; 2]) -> Result<Vec<Point>> {
     let (shift, reach) = (Point::new(0.0, pitch), blade.size() + pitch);
@@ -85,7 +95,14 @@ fn divide_row(blade: &Outline, pitch: f64, [inlet, outlet]: [f64; 2]) -> Result<
 
 impl Rim {
     /// With its `ends` at these x. The more `passes`, the more even the lines, and the less square to the blade.
-    pub(crate) fn new(blade: &Outline, pitch: f64, ends: [f64; 2], passes: usize) -> Result<Self> {
+    /// Round a sharp edge their feet keep apart by a share of their mean distance.
+    pub(crate) fn new(
+        blade: &Outline,
+        pitch: f64,
+        ends: [f64; 2],
+        passes: usize,
+        nearest_share: f64,
+    ) -> Result<Self> {
         let (lower, shift) = (divide_row(blade, pitch, ends)?, Point::new(0.0, pitch));
         let across = |from: Point, way: f64| {
             Vec::from_iter((0..=200).map(|at| from + shift * way * f64::from(at) / 200.0))
@@ -145,6 +162,7 @@ impl Rim {
             .flat_map(|by| turn.iter().map(move |foot| foot + by))
             .collect();
         smooth(&mut feet, passes);
+        separate(&mut feet, nearest_share * length / LAID);
         let mut first = turn.len();
         for Part { feet: own, .. } in &mut parts {
             *own = feet[first..][..own.len()].to_vec();

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::{STEADY, c3x_data};
-use crate::harness::{Bench, assert_below, assert_near, largest};
+use crate::harness::{Bench, assert_below, assert_near, crossing, largest};
 
 /// A NACA four-digit thickness on a parabola, with a sharp tail and a chord of 1; and its area without the camber.
 fn aerofoil(turning: f64, stagger: f64, thickness: f64) -> (String, f64) {
@@ -19,13 +19,13 @@ fn aerofoil(turning: f64, stagger: f64, thickness: f64) -> (String, f64) {
         );
         format!("{} {}\n", x * cosine - y * sine, x * sine + y * cosine)
     };
-    (format!("An aerofoil\n{}", (0..=60).map(point).collect::<String>()), 0.6809 * thickness)
+    (format!("NACA 4412\n{}", (0..=60).map(point).collect::<String>()), 0.6809 * thickness)
 }
 
 #[test]
 fn the_passage_and_the_metal_fill_the_cascade_for_any_blade() {
     for (turning, stagger, thickness, pitch) in [
-        (30.0, 45.0, 0.08, 0.7),
+        (10.0, 45.0, 0.08, 0.7),
         (110.0, -10.0, 0.3, 0.75),
         (0.0, 0.0, 0.12, 3.0),
         (60.0, -60.0, 0.15, 0.9),
@@ -35,7 +35,8 @@ fn the_passage_and_the_metal_fill_the_cascade_for_any_blade() {
         let settings = format!(
             "initial = {{ density = 1, pressure = 1 }}\nprobes.volume.field = 'mass'
             boundaries = {{ blade = 'wall', inlet = 'outflow', outlet = 'outflow' }}
-            lines = {{ inlet = {{ wall = 'inlet', fields = [] }}, outlet = {{ wall = 'outlet', fields = [] }} }}
+            lines.inlet = {{ wall = 'inlet', fields = [] }}\nlines.outlet = {{ wall = 'outlet', fields = [] }}
+            lines.suction = {{ wall = 'suction_side', fields = [] }}\nlines.pressure = {{ wall = 'pressure_side', fields = [] }}
             [grid.cascade]\n{curve}\npitch = '{pitch} * 0.1 m'\ncells = [200, 24]\nwall_cell = '10 um'"
         );
         let bench = Bench::alone("fluid", "windows = 1\nwindow = 1e-9", &settings);
@@ -43,6 +44,14 @@ fn the_passage_and_the_metal_fill_the_cascade_for_any_blade() {
         let [inlet, outlet] =
             ["inlet", "outlet"].map(|end| bench.table(&format!("it/lines/{end}.csv"))["x"][0]);
         assert_near(0.1 * pitch * (outlet - inlet) - bench.last("volume"), 0.01 * area, 0.005);
+        let [suction, pressure] =
+            ["suction", "pressure"].map(|side| bench.table(&format!("it/lines/{side}.csv")));
+        let middle = 0.05 * f64::to_radians(stagger).cos();
+        let [upper, lower] =
+            [&suction, &pressure].map(|side| crossing(&side["y"], &side["x"], middle));
+        assert!(
+            (upper > lower || turning == 0.0) && suction["x"].len() + pressure["x"].len() == 200
+        );
 
         let settings = format!(
             "materials.a.conductivity = 1\nparts = [{{ material = 'a' }}]\nconditions = [{{ on = 'surface', temperature = 1 }}, {{ source = 1 }}]
@@ -74,6 +83,27 @@ fn a_hole_off_the_centre_of_a_disc_conducts_as_its_shape_factor_says() {
         100.0 * TAU / ((4.0 + 0.25 - 4.0 * 0.16) / 2.0f64).acosh(),
         2e-3,
     );
+}
+
+#[test]
+fn a_curve_is_the_same_in_lednicers_format_and_with_its_columns_exchanged() {
+    let (selig, _) = aerofoil(30.0, 0.0, 0.12);
+    let rows: Vec<&str> = selig.lines().skip(1).collect();
+    let upper: Vec<&str> = rows[..=30].iter().rev().copied().collect();
+    let lednicer = format!(
+        "NACA 65-010 AIRFOIL\n31. 31.\n\n{}\n\n{}",
+        upper.join("\n"),
+        rows[30..].join("\n")
+    );
+    let exchanged =
+        rows.iter().map(|row| row.split_once(' ').map(|(x, y)| format!("{y};{x};ok\n")).unwrap());
+    let settings = "materials.a.conductivity = 1\nparts = [{ material = 'a' }]\nconditions = [{ on = 'surface', temperature = 'x + 1' }]
+        probes.mean = { field = 'temperature', of = 'mean' }\nmesh.blade.outline = { file = 'blade.dat', length_unit = 'm' }";
+    let bench = Bench::alone("heat", STEADY, settings);
+    let [first, second, third] =
+        [selig.clone(), lednicer, format!("Y;X;note\n{}", exchanged.collect::<String>())]
+            .map(|file| bench.write("case/blade.dat", file).run(&[]).last("mean"));
+    assert_eq!([second, third], [first; 2]);
 }
 
 #[test]

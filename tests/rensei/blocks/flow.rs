@@ -258,3 +258,18 @@ fn a_gas_and_a_solid_of_blocks_conduct_in_series_and_keep_their_books_in_time() 
         );
     }
 }
+
+#[test]
+fn a_cylinder_at_mach_6_settles_from_the_free_stream_to_the_pitot_pressure() {
+    let front = Lattice::new([40, 30, 0], |[round, out, _]| {
+        let (sine, cosine) = (PI * (round - 0.5)).sin_cos();
+        [-(1.0 + 0.8 * out) * cosine, (1.0 + 2.0 * out) * sine, 0.0]
+    });
+    let state = "density = 1.4, pressure = 1, velocity = [6, 0]";
+    let settings = format!(
+        "initial = {{ {state} }}\nprobes.nose = {{ field = 'pressure', at = [-1, 0] }}
+        boundaries = {{ j_max = {{ kind = 'inflow', {state} }}, j_min = 'wall', rest = {{ kind = 'outflow', faces = ['i_min', 'i_max'] }} }}"
+    );
+    let pitot = (1.2 * 36f64).powf(3.5) * (6.0 / (7.0 * 36.0 - 1.0f64)).powf(2.5);
+    assert_near(gas(STEADY, &[front], &settings).run(&[]).last("nose"), pitot, 0.03);
+}

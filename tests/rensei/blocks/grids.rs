@@ -174,6 +174,7 @@ fn a_grid_of_single_precision_is_joined_round_its_axis_and_across_its_period() {
         probes = { mass.field = 'mass', speed = { field = 'speed', at = [3.3, 0.15, 0.5] } }";
     let bench = gas("windows = 1\nwindow = 0.01", &[], settings);
     bench.write("case/grid.xyz", binary(&records(&[disc], 3, true, false), true, true, 4)).run(&[]);
+    assert_near(bench.metric("it", "periodic_turn_1"), 0.7, 1e-6);
     assert_near(bench.last("speed"), 0.3, 1e-6);
     assert_near(bench.last("mass"), 2.5 * 0.14f64.sin(), 1e-6);
     let solid = "mesh.file = 'grid.xyz'\nmaterials.a.conductivity = 1\nparts = [{ material = 'a' }]
@@ -238,4 +239,31 @@ fn settings_that_do_not_suit_blocks_are_refused_at_their_line() {
         );
         bench.rensei(&["check", "case"]).expect(2, &["needs a body-fitted `grid`", "it.toml:3"]);
     }
+}
+
+#[test]
+fn half_a_turn_needs_its_axis() {
+    let settings = "initial = { density = 1, pressure = 1, velocity = [0, 0, 0.3] }\nprobes.along = { field = 'velocity_z', at = [1.5, 0.6, 0.5] }
+        boundaries.walls = { kind = 'wall', faces = ['i_min', 'i_max'] }\nboundaries.rest = { kind = 'periodic' }";
+    let bench = gas("end = 1", &[super::sector([4, 12, 4], std::f64::consts::PI)], settings);
+    bench.rensei(&["check", "case"]).expect(2, &["32 face(s) are periodic", "its `axis`"]);
+    bench.edit("case/it.toml", "'periodic'", "'periodic', axis = [0, 0, 1]").run(&[]);
+    assert_near(bench.last("along"), 0.3, 1e-12);
+}
+
+#[test]
+fn each_side_of_a_thin_plate_reads_its_own_wall() {
+    let blocks = [
+        Lattice::new([3, 4, 0], |[x, y, _]| [x, y, 0.0]),
+        Lattice::new([40, 4, 0], |[x, y, _]| [x, -1e-3 - y, 0.0]),
+    ];
+    let settings = format!(
+        "gas.viscosity = 1e-3\n{STILL}lines.top = {{ from = [0, 0], to = [1, 0], points = 11, fields = ['wall_temperature'] }}
+        lines.both = {{ wall = 'j_min', fields = ['wall_temperature'] }}\n[boundaries]\nall = {{ kind = 'symmetry', where = 1 }}
+        top = {{ kind = 'wall', faces = 'block_1.j_min', temperature = 0.004 }}
+        bottom = {{ kind = 'wall', faces = 'block_2.j_min', temperature = 0.003 }}"
+    );
+    let bench = gas("end = 0.01", &blocks, &settings);
+    assert_eq!(bench.run(&[]).table("it/lines/top.csv")["wall_temperature"], [0.004; 11]);
+    assert_eq!(bench.table("it/lines/both.csv")["x"].len(), 43);
 }

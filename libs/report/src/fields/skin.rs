@@ -4,6 +4,7 @@ use std::collections::hash_map::Entry;
 use std::path::PathBuf;
 
 use rensei_input::Result;
+use rensei_mesh::Kind;
 use rustc_hash::FxHashMap;
 
 use super::vtk::Frame;
@@ -27,25 +28,13 @@ impl Facet {
     }
 }
 
-/// By VTK's number of a type of cell. A solid's may be covered.
-fn faces(kind: u8) -> &'static [&'static [usize]] {
-    match kind {
-        3 => &[&[0, 1]],
-        5 => &[&[0, 1, 2]],
-        9 => &[&[0, 1, 2, 3]],
-        10 => &[&[0, 1, 2], &[0, 1, 3], &[1, 2, 3], &[0, 2, 3]],
-        12 => &[
-            &[0, 1, 2, 3],
-            &[4, 5, 6, 7],
-            &[0, 1, 5, 4],
-            &[1, 2, 6, 5],
-            &[2, 3, 7, 6],
-            &[3, 0, 4, 7],
-        ],
-        13 => &[&[0, 1, 2], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
-        14 => &[&[0, 1, 2, 3], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
-        _ => &[],
-    }
+/// By VTK's number of a type of cell: the corners of each face, and how many differ. A solid's may be covered.
+fn faces(number: u8) -> impl Iterator<Item = ([usize; 4], usize)> {
+    use Kind::*;
+    let kinds = [Triangle, Quadrilateral, Tetrahedron, Pyramid, Wedge, Hexahedron];
+    let own = kinds.into_iter().filter(move |kind| kind.vtk_type() == number).flat_map(Kind::faces);
+    let line = (number == Line.vtk_type()).then_some(([0, 1, 1, 1], 2));
+    own.map(|&face| (face, 3 + usize::from(face[2] != face[3]))).chain(line)
 }
 
 /// Which cells have been deleted.
@@ -68,9 +57,9 @@ pub(super) fn skin(frame: &Frame) -> Result<Vec<Facet>> {
     for (cell, (&end, kind)) in ends.iter().zip(kinds).enumerate() {
         let own =
             corners.get(std::mem::replace(&mut start, end)..end).ok_or_else(|| frame.damaged())?;
-        for face in faces(kind).iter().filter(|_| hidden.get(cell) != Some(&true)) {
-            let mut facet = Facet { cell, nodes: [u32::MAX; 4], count: face.len() };
-            for (node, &corner) in facet.nodes.iter_mut().zip(*face) {
+        for (face, count) in faces(kind).filter(|_| hidden.get(cell) != Some(&true)) {
+            let mut facet = Facet { cell, nodes: [u32::MAX; 4], count };
+            for (node, &corner) in facet.nodes.iter_mut().zip(&face[..count]) {
                 *node = *own
                     .get(corner)
                     .filter(|&&node| (node as usize) < points)

@@ -293,7 +293,14 @@ impl Boundary {
                 entering(vector_at(parts, point, time)?.normalize(), &|| parts.place())?
             }
             (.., Some(angle)) => {
-                let (sine, cosine) = finite(angle, angle, point, time)?.sin_cos();
+                let (sine, cosine) = match finite(angle, angle, point, time)? {
+                    turn if turn.abs() <= std::f64::consts::TAU => turn.sin_cos(),
+                    _ => {
+                        return Err(angle
+                            .error("this is more than a whole turn")
+                            .help("a bare number is in radians: write \"30 deg\", say"));
+                    }
+                };
                 entering(Vector::new(cosine, sine, 0.0), &|| angle.place())?
             }
             _ if given.total_pressure.is_some() => inward,

@@ -12,7 +12,7 @@ use crate::settings::{BoundaryEntry, BoundaryKind, Settings};
 /// The file that shows the faces which an error is about.
 const PICTURE: &str = "open-faces.vtu";
 
-/// Faces of the rim, by the name of their group.
+/// Faces of the rim, by the name of their group: at first as flanks, and then by their places on the net's rim.
 pub(super) struct Groups(pub IndexMap<String, Vec<Flank>>);
 
 impl Groups {

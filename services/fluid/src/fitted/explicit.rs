@@ -114,7 +114,7 @@ impl Flow {
                 self.transmit();
             };
             if is_limited {
-                self.stencils.all.iter_mut().for_each(|stencil| stencil.is_flat = false);
+                self.stencils.flatten(false);
                 self.tally.limited_stages += 1;
             }
             if fault.is_some() {

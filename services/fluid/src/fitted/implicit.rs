@@ -15,11 +15,12 @@ use crate::gas::{Conserved, DENSITY, ENERGY, PRESSURE, VELOCITY, velocity};
 use crate::steady::krylov::{Krylov, System, dot};
 use crate::steady::multigrid::{Entry, Multigrid};
 
-/// The multiple: at first, at least, and at most.
+/// The multiple: at first, at least, and at most. A step that has had to fall below the first is of first order in space,
+/// which gets a strong shock clear of a wall.
 const FIRST: f64 = 1.0;
 const RANGE: [f64; 2] = [0.01, 1e4];
-/// The share of a cell's density or pressure by which one step may change it.
-const STRIDE: f64 = 0.2;
+/// The factor by which one step may change a cell's density or pressure.
+const STRIDE: f64 = 2.0;
 /// A step is cut short if it multiplies the squared residual of its own equation by more than this.
 const RISE: f64 = 4.0;
 /// The share of a linear system's residual that may be left, and the most directions that are spent on it.
@@ -166,7 +167,7 @@ impl<const N: usize> Implicit<N> {
                 is_gas(&after)
                     && [DENSITY, PRESSURE]
                         .iter()
-                        .all(|&at| (after[at] / before[at] - 1.0).abs() < STRIDE)
+                        .all(|&at| (1.0 / STRIDE..STRIDE).contains(&(after[at] / before[at])))
             };
             while share > 0.0 && !is_near(share) {
                 share *= if share > 1e-4 { 0.7 } else { 0.0 };
@@ -206,7 +207,11 @@ impl<const N: usize> Settler for Implicit<N> {
                 self.sections[cell] * (velocity(state).norm() + gas.sound_speed(state)) / multiple;
         });
         let turbulent = self.stirring.step(flow, &self.linear.inertias);
-        if turbulent.is_some() {
+        let is_flat = multiple < FIRST;
+        if is_flat {
+            flow.stencils.flatten(true);
+        }
+        if turbulent.is_some() || is_flat {
             flow.evaluate(time)?;
         }
         let left = self.solve(flow)?;
@@ -219,6 +224,10 @@ impl<const N: usize> Settler for Implicit<N> {
                 break;
             }
             share *= 0.3;
+        }
+        if is_flat {
+            flow.stencils.flatten(false);
+            flow.evaluate(time)?;
         }
         flow.refill()?;
         let residuals = flow.residuals(turbulent.unwrap_or_default());

@@ -7,8 +7,9 @@ use rensei_output::ARC_LENGTH;
 use rensei_participant as contract;
 
 use super::flow::Flow;
+use super::nearest::{Finder, Spot};
 use super::plan::Plan;
-use super::probes::{Finder, Source, Spot};
+use super::probes::Source;
 use crate::probes::straight;
 use crate::settings::LineSettings;
 
@@ -35,15 +36,14 @@ fn stretches(plan: &Plan, given: &At<LineSettings>, name: &At<String>) -> Result
         (&plan.net, || plan.patches.iter().filter(|patch| patch.boundary.kind.is_mirror()));
     let faces =
         walls().find(|patch| patch.name == **name).map(|patch| patch.faces.clone().collect());
-    let faces: Vec<usize> =
-        faces.or_else(|| plan.groups.get(&**name).cloned()).ok_or_else(|| {
-            Error::unknown(
-                "wall or group",
-                name,
-                walls().map(|patch| &patch.name).chain(plan.groups.keys()),
-            )
-            .at(name.place())
-        })?;
+    let faces: Vec<usize> = faces.or_else(|| plan.groups.find(name).ok()).ok_or_else(|| {
+        Error::unknown(
+            "wall or group",
+            name,
+            walls().map(|patch| &patch.name).chain(plan.groups.0.keys()),
+        )
+        .at(name.place())
+    })?;
     let nodes = |at: usize| net.nodes(&net.rim()[at]);
     let Bounds { min, max } =
         Bounds::of(&net.mesh.points_of(&Vec::from_iter(faces.iter().flat_map(|&at| nodes(at)))));

@@ -11,6 +11,7 @@ mod fluxes;
 mod implicit;
 mod lines;
 mod matrix;
+mod nearest;
 mod net;
 mod output;
 mod participant;

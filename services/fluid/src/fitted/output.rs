@@ -126,7 +126,19 @@ impl Flow {
                 .and(self.walls().next())
                 .map(|_| ("largest_y_plus", self.heights(self.walls())[1])),
         );
-        all.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+        let periods = || {
+            self.plan.periods.iter().map(|it| (it.rotation.angle(), it.translation.vector.norm()))
+        };
+        let shifts = periods()
+            .filter(|it| it.0 == 0.0)
+            .zip(1..)
+            .map(|(it, at)| (format!("periodic_shift_{at}"), it.1));
+        let turns = periods()
+            .filter(|it| it.0 != 0.0)
+            .zip(1..)
+            .map(|(it, at)| (format!("periodic_turn_{at}"), it.0));
+        let periods = shifts.chain(turns);
+        all.into_iter().map(|(name, value)| (name.to_owned(), value)).chain(periods).collect()
     }
 
     pub(super) fn doubts(&self) -> Vec<String> {

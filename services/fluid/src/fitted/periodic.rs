@@ -1,7 +1,8 @@
 //! The shifts and turns that bring periodic faces together, found from their coordinates.
 //!
 //! One face is laid on each other of its shape. Of the motions that this gives, the one is taken that pairs the most
-//! faces and, among those, turns the least. That is repeated with the faces that are left.
+//! faces and, among those, turns the least. That is repeated with the faces that are left. Half a turn round
+//! several axes lays any even side on itself, so it counts only if its axis is given.
 
 use std::f64::consts::PI;
 
@@ -19,6 +20,8 @@ const SAMPLE: usize = 100;
 /// Corners meet within a share of their face's shortest edge, but within these shares of the grid's size.
 const NEAR: f64 = 0.1;
 const ROUNDING: [f64; 2] = [2e-6, 1e-4];
+/// One face gives the angle of a turn to about this.
+const ROUGH: f64 = 5e-3;
 /// A smaller angle is rounding.
 const LEAST_TURN: f64 = 1e-5;
 
@@ -112,7 +115,7 @@ impl Pieces {
     }
 
     /// The best motion for the face whose shape is the least in doubt.
-    fn motion(&self, is_plane: bool) -> Option<Motion> {
+    fn motion(&self, is_plane: bool, axis: Option<Vector>) -> Option<Motion> {
         let anchor = (0..self.all.len())
             .max_by(|&a, &b| self.all[a].shortest.total_cmp(&self.all[b].shortest))?;
         let own = &self.all[anchor];
@@ -128,7 +131,13 @@ impl Pieces {
                 .all(is_alike)
                 .then(|| fit(&pairs, normals))??;
             let is_allowed = !is_plane || (motion.rotation * Vector::z()).z > 0.999;
-            (is_allowed && self.image(own, &motion).is_some()).then_some(motion)
+            let is_meant = match (motion.rotation.axis(), axis) {
+                (Some(own), Some(axis)) => {
+                    own.dot(&axis).abs() > 0.999 || motion.rotation.angle() < ROUGH
+                }
+                _ => motion.rotation.angle() < PI - ROUGH,
+            };
+            (is_allowed && is_meant && self.image(own, &motion).is_some()).then_some(motion)
         };
         let mut motions: Vec<Motion> = (0..4 * self.all.len()).filter_map(laid).collect();
         for stride in [self.all.len().div_ceil(SAMPLE) | 1, 1] {
@@ -167,12 +176,13 @@ pub(super) fn pair(
     mesh: &mut Mesh,
     mut flanks: Vec<Flank>,
     is_plane: bool,
+    axis: Option<Vector>,
 ) -> Result<Vec<Joint>, Vec<Flank>> {
     let (Bounds { min, max }, mut joints) = (Bounds::of(&mesh.points), Vec::new());
     let size = if is_plane { (max - min).xy().norm() } else { (max - min).norm() };
     while !flanks.is_empty() {
         let pieces = Pieces::new(mesh, &flanks, size);
-        let (Some(motion), before) = (pieces.motion(is_plane), joints.len()) else {
+        let (Some(motion), before) = (pieces.motion(is_plane, axis), joints.len()) else {
             return Err(flanks);
         };
         let mut is_free = vec![true; flanks.len()];
@@ -184,10 +194,6 @@ pub(super) fn pair(
             };
             (is_free[from], is_free[to]) = (false, false);
             let [own, other] = [from, to].map(|at| corners(mesh, flanks[at]));
-            // Half a turn lays any even side on itself, so that one which lacks its partner would pass.
-            if motion.rotation.angle() > PI - 1e-3 && own.iter().any(|node| other.contains(node)) {
-                return Err(flanks);
-            }
             for corner in (0..4).filter(|&corner| own[corner] != other[opposite(corner, first)]) {
                 mesh.points[other[opposite(corner, first)] as usize] =
                     moved(&motion, mesh.points[own[corner] as usize]);
@@ -195,7 +201,8 @@ pub(super) fn pair(
             joints.push(([flanks[from], flanks[to]], Some(motion)));
         }
         // Faces whose partners are missing can still fit each other by chance, one pair at a time.
-        let is_chance = joints.len() - before < 2 && flanks.len() > 6;
+        let is_chance =
+            joints.len() - before < 2 && flanks.len() > 6 && motion.rotation.angle() > 0.0;
         if is_chance || joints.len() == before {
             return Err(flanks);
         }

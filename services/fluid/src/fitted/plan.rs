@@ -2,17 +2,15 @@
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
 use rensei_grid::Grid;
-use rensei_input::{At, Error, Result, Unit, require_memory};
+use rensei_input::{At, Error, Result, Unit, require_memory, si, three};
 use rensei_mesh::{Blocks, Bounds, Mesh, Vector, read_plot3d};
 use rensei_output::Folder;
 use rensei_participant::Files;
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
 use super::conditions::{Groups, Rim};
+use super::nearest::Walls;
 use super::net::{Flank, Net, join};
 use super::periodic;
 use crate::boundary::Boundary;
@@ -46,9 +44,11 @@ pub(super) struct Plan {
     pub patches: Vec<Patch>,
     /// The patch of each face of the rim, and those faces by their groups.
     pub owners: Vec<u32>,
-    pub groups: IndexMap<String, Vec<usize>>,
+    pub groups: Groups,
     /// Of each cell from the nearest wall, if the turbulence needs them.
     pub distances: Vec<f64>,
+    /// The motions that periodic faces were found to have.
+    pub periods: Vec<nalgebra::Isometry3<f64>>,
 }
 
 /// What a run needs for a cell.
@@ -118,27 +118,6 @@ fn read(
     }
 }
 
-/// Each face of a wall is taken as a disc.
-fn distances(net: &Net, patches: &[Patch]) -> Vec<f64> {
-    let walls = patches
-        .iter()
-        .filter(|patch| patch.skin.is_some())
-        .flat_map(|patch| &net.rim()[patch.faces.clone()]);
-    let tree = RTree::bulk_load(
-        walls.map(|face| GeomWithData::new(<[f64; 3]>::from(face.centre), face)).collect(),
-    );
-    let distance = |centre: &Vector| {
-        let face = tree.nearest_neighbor((*centre).into())?.data;
-        let (way, corner) =
-            (face.centre - centre, net.mesh.points[net.nodes(face)[0] as usize] - face.centre);
-        let height = way.dot(&face.normal);
-        Some(height.hypot(
-            ((way - height * face.normal).norm() - corner.rows(0, net.ways / 2).norm()).max(0.0),
-        ))
-    };
-    net.centres.iter().filter_map(distance).collect()
-}
-
 impl Patch {
     /// It has no faces yet.
     fn new(
@@ -160,6 +139,7 @@ impl Patch {
             && model.turbulence.is_some();
         for (key, place) in given.fitted_keys() {
             let need = match key {
+                "axis" if given.kind != BoundaryKind::Periodic => "a periodic boundary",
                 "reference_temperature" if !clings => "a wall in a viscous gas",
                 "turbulence_intensity" if !is_fed => "an inlet, and a `[turbulence]`",
                 "turbulence_intensity" if given.k.is_some() || given.epsilon.is_some() => {
@@ -249,11 +229,19 @@ impl Plan {
             kept.push(Patch { faces: flanks.len()..flanks.len() + share.len(), ..patch });
             flanks.extend(share);
         }
-        joints.extend(periodic::pair(&mut mesh, periodic, dimensions == 2).map_err(|left| {
-            let cure = "a periodic boundary needs the faces of both its sides, node for node; any other face needs a condition of its own";
+        let axis =
+            settings.boundaries.values().find_map(|entry| entry.0.axis.as_ref()).map(|given| {
+                Vector::from(si(*three(given)?))
+                    .try_normalize(0.0)
+                    .ok_or_else(|| given.error("this must not be zero"))
+            });
+        joints.extend(periodic::pair(&mut mesh, periodic, dimensions == 2, axis.transpose()?).map_err(|left| {
+            let cure = "a periodic boundary needs the faces of both its sides, node for node, and for half a turn its `axis`; any other face needs a condition of its own";
             let entry = settings.boundaries.values().find(|entry| entry.0.kind == BoundaryKind::Periodic);
             rim.error(&mesh, &left, "are periodic, but have no partner", cure).at(entry.map_or_else(|| grid.place(), At::place))
         })?);
+        let mut periods: Vec<_> = joints.iter().filter_map(|joint| joint.1).collect();
+        periods.dedup();
         let net = Net::new(mesh, [count, 2 * dimensions], joints, &flanks, &walls);
         net.check(|element| blocks.describe_cell(element))
             .map_err(|error| error.at(grid.place()))?;
@@ -270,7 +258,8 @@ impl Plan {
         let places: FxHashMap<Flank, usize> = flanks.into_iter().zip(0..).collect();
         let renumbered =
             |all: Vec<Flank>| all.iter().filter_map(|flank| places.get(flank).copied()).collect();
-        let groups = groups.0.into_iter().map(|(name, all)| (name, renumbered(all))).collect();
+        let groups =
+            Groups(groups.0.into_iter().map(|(name, all)| (name, renumbered(all))).collect());
         let owners = kept
             .iter()
             .zip(0..)
@@ -278,8 +267,8 @@ impl Plan {
             .collect();
         let has_yap =
             settings.turbulence.iter().any(|it| it.model == TurbulenceModel::LaunderSharmaYap);
-        let distances = if has_yap { distances(&net, &kept) } else { Vec::new() };
-        Ok(Self { distances, model, blocks, net, patches: kept, owners, groups })
+        let distances = if has_yap { Walls::new(&net, &kept).distances(&net) } else { Vec::new() };
+        Ok(Self { distances, periods, model, blocks, net, patches: kept, owners, groups })
     }
 
     /// That of a face of the rim.

@@ -1,12 +1,11 @@
 //! Values at points, on walls, through openings and over the whole gas.
 
 use rensei_input::{At, Error, Result};
-use rensei_mesh::{Bounds, Vector};
+use rensei_mesh::Vector;
 use rensei_participant as contract;
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::flow::Flow;
+use super::nearest::{Finder, Spot};
 use super::plan::Plan;
 use crate::gas::{DENSITY, ENERGY, PRESSURE, Primitive, show, velocity};
 use crate::probes::sample::OnWall;
@@ -77,9 +76,9 @@ impl Flow {
 
     pub(super) fn transfer(&self, at: usize) -> f64 {
         let given = self.plan.patch(at).boundary.given.reference_temperature.as_ref();
-        let excess =
-            given.map_or(self.reference, |given| given.si()) - self.on_wall(at).temperature;
-        Some(self.edges[at].heat_flux / excess).filter(|it| it.is_finite()).unwrap_or(0.0)
+        let reference = given.map_or(self.reference, |given| given.si());
+        let excess = reference - self.on_wall(at).temperature;
+        if excess.abs() > 1e-6 * reference { self.edges[at].heat_flux / excess } else { 0.0 }
     }
 
     /// The height of the first cell's centre, in wall units.
@@ -123,74 +122,6 @@ impl Flow {
                     .eddy_viscosity
             }
         }
-    }
-}
-
-/// A place in a cell, and the face of a wall that is near it, if any is.
-#[derive(Clone, Copy)]
-pub(super) struct Spot {
-    cell: usize,
-    offset: Vector,
-    wall: Option<usize>,
-}
-
-/// Finds the cells that hold points.
-pub(super) struct Finder<'a>(&'a Plan, RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
-
-impl<'a> Finder<'a> {
-    pub(super) fn new(plan: &'a Plan) -> Self {
-        let mesh = &plan.net.mesh;
-        let boxes = plan.net.elements.iter().zip(0..).map(|(&element, cell)| {
-            let Bounds { min, max } =
-                Bounds::of(&mesh.points_of(mesh.elements[element as usize].nodes()));
-            let margin = Vector::repeat(0.1 * (max - min).rows(0, plan.net.ways / 2).max());
-            GeomWithData::new(
-                Rectangle::from_corners((min - margin).into(), (max + margin).into()),
-                cell,
-            )
-        });
-        Self(plan, RTree::bulk_load(boxes.collect()))
-    }
-
-    /// A point of a curved wall may lie a little beyond its flat face, and counts as on that.
-    pub(super) fn find(&self, point: Vector) -> Option<Spot> {
-        let net = &self.0.net;
-        // How far it is beyond a cell's faces, and the face of the rim that it is the nearest to.
-        let beyond = |cell: usize| {
-            let heights = net.around(cell).map(|(link, face)| {
-                let flank = 6 * net.elements[cell] as usize
-                    + face.links[usize::from(!link.is_first)] as usize % net.ways;
-                let (centre, area) = super::net::centre_and_area(&net.mesh, flank);
-                ((point - centre).dot(&area) / area.norm(), link.face as usize)
-            });
-            heights.fold((f64::MIN, 0), |most, it| if it.0 > most.0 { it } else { most })
-        };
-        let near = self.1.locate_all_at_point(point.into()).map(|it| (beyond(it.data), it.data));
-        let ((height, face), cell) = near.min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-        let Bounds { min, max } = Bounds::of(&net.mesh.points_of(&net.nodes(&net.faces[face])));
-        if height > 0.05 * (max - min).rows(0, net.ways / 2).norm() {
-            return None;
-        }
-        let is_wall = |face: &usize| self.0.patch(*face).skin.is_some();
-        let distance = |at: &usize| (net.rim()[*at].centre - point).norm();
-        let layer =
-            (0..net.rim().len()).filter(is_wall).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let wall = layer.filter(|&at| {
-            let face = &net.rim()[at];
-            let corners = net.mesh.points_of(&net.nodes(face));
-            let reach = (corners[2] - corners[0]).rows(0, net.ways / 2).norm();
-            distance(&at) <= reach + 2.0 * face.gap
-                && (point - face.centre).dot(&face.normal).abs()
-                    <= (2.0 * face.gap).max(0.05 * reach)
-        });
-        let outside = net
-            .links_of(cell)
-            .iter()
-            .find(|link| link.face as usize == face)
-            .map_or(Vector::zeros(), |link| {
-                height.max(0.0) * net.outward(link, net.faces[face].normal)
-            });
-        Some(Spot { cell, offset: point - outside - net.centres[cell], wall })
     }
 }
 

@@ -53,6 +53,11 @@ impl Stencils {
         found
     }
 
+    /// Makes all of first order, or none.
+    pub(super) fn flatten(&mut self, is_flat: bool) {
+        self.all.iter_mut().for_each(|stencil| stencil.is_flat = is_flat);
+    }
+
     pub(super) fn state_count(&self, plan: &Plan) -> usize {
         plan.net.volumes.len() + plan.net.rim().len() + self.ghosts.len()
     }

@@ -29,6 +29,8 @@ with_state!(BoundarySettings {
     turbulence_length: Option<At<Positive<Length>>>,
     /// On a `grid`: its groups, such as `"block_2.j_min"`. Default: the group of its own name.
     faces: Option<At<Several<String>>>,
+    /// Of a periodic boundary of a `grid`: the direction that it turns round, in three numbers. Only half a turn needs it.
+    axis: Option<At<Vec<Number>>>,
     /// Of a wall of a `grid`, for its heat transfer coefficient. Default: the inlets' mean total temperature.
     reference_temperature: Option<At<Positive<Temperature>>>,
     /// From a wall into a viscous gas.
@@ -79,6 +81,7 @@ impl BoundarySettings {
     pub(crate) fn fitted_keys(&self) -> impl Iterator<Item = (&'static str, Place)> {
         let all = [
             ("faces", self.faces.as_ref().map(At::place)),
+            ("axis", self.axis.as_ref().map(At::place)),
             ("turbulence_intensity", self.turbulence_intensity.as_ref().map(At::place)),
             ("turbulence_length", self.turbulence_length.as_ref().map(At::place)),
             ("reference_temperature", self.reference_temperature.as_ref().map(At::place)),
