@@ -394,7 +394,7 @@ def along_blade(plot: Axes, out: Path, field: str, label: str, scale: float = 1)
     for side, sign in (("pressure", -1), ("suction", 1)):
         line = table(out / f"gas/lines/{side}_side.csv")
         plot.plot(sign * line["x"] * 1e3, line[field] * scale, "C0")
-    plot.set(xlabel="pressure side  ←  x, mm  →  suction side", ylabel=label)
+    plot.set(xlabel="pressure ← x, mm → suction", ylabel=label)
 
 
 def cooled_blade(figure: Figure, out: Path) -> None:
@@ -428,7 +428,7 @@ def c3x(figure: Figure, out: Path) -> None:
             x, values = np.array(reference["expected"]["points"]).T
             sign = 1 if reference["line"] == "suction_side" else -1
             plot.plot(sign * x * 1e3, values * scale, "k.", ms=3)
-        plot.set(title=field.replace("_", " "), xlabel="pressure ← x, mm → suction")
+        plot.set(title=field.replace("_", " "))
     plot.set(ylim=(0, 1600))
 
 

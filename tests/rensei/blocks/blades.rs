@@ -181,7 +181,7 @@ fn the_coolant_carries_off_the_blades_heat_and_sets_its_holes_temperature() {
         // Dittus and Boelter's law, with air at 550 K.
         let nusselt = 0.023 * (300.0 * bore / 2.85e-5f64).powf(0.8) * 0.7f64.powf(0.4);
         let excess = blade[&format!("{hole}_wall")].last().unwrap() - 0.5 * (500.0 + exit);
-        assert_near(heat / (PI * 0.06 * 0.041 * excess), nusselt, 0.25);
+        assert_near(heat / (PI * 0.06 * 0.041 * excess), nusselt, 0.15);
     }
 }
 
