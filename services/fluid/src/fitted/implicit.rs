@@ -48,7 +48,7 @@ struct Implicit<const N: usize> {
     blocks: Vec<[Entry<N>; 2]>,
     right: Vec<[f64; N]>,
     change: Vec<[f64; N]>,
-    stirring: Stirring,
+    stirring: Option<Stirring>,
     /// Of each cell: its volume over the length that its step is measured by.
     sections: Vec<f64>,
 }
@@ -206,7 +206,7 @@ impl<const N: usize> Settler for Implicit<N> {
             *inertia =
                 self.sections[cell] * (velocity(state).norm() + gas.sound_speed(state)) / multiple;
         });
-        let turbulent = self.stirring.step(flow, &self.linear.inertias);
+        let turbulent = self.stirring.as_mut().and_then(|it| it.step(flow, &self.linear.inertias));
         let is_flat = multiple < FIRST;
         if is_flat {
             flow.stencils.flatten(true);

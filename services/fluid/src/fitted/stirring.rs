@@ -26,12 +26,14 @@ pub(super) struct Stirring {
 }
 
 impl Stirring {
-    pub(super) fn new(flow: &Flow) -> Self {
+    /// `None` for a laminar gas.
+    pub(super) fn new(flow: &Flow) -> Option<Self> {
+        flow.plan.model.turbulence?;
         let balances = vec![Balance::default(); flow.eddies.len()];
-        Self { level: matrix::level(&flow.plan.net), balances, changes: flow.eddies.clone() }
+        Some(Self { level: matrix::level(&flow.plan.net), balances, changes: flow.eddies.clone() })
     }
 
-    /// With the `inertias` of the flow's step. Gives the power by which each was out of balance, unless the gas is laminar.
+    /// With the `inertias` of the flow's step. Gives the power by which each was out of balance.
     pub(super) fn step(&mut self, flow: &mut Flow, inertias: &[f64]) -> Option<[f64; 2]> {
         let plan = flow.plan.clone();
         let (net, transport, turbulence) =
