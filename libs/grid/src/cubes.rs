@@ -37,10 +37,10 @@ impl Selection {
 
 /// A refinement would make more cubes than any machine holds.
 #[derive(Debug)]
-pub struct TooMany;
+pub(crate) struct TooMany;
 
 /// Which cubes are to be halved.
-pub struct Cubes {
+pub(crate) struct Cubes {
     /// Each level as a whole grid, and those of its cubes.
     levels: Vec<(Grid, FxHashSet<Cell>)>,
 }
@@ -77,7 +77,7 @@ impl Grid {
 
 impl Cubes {
     /// The cells of `base` in cubes with this `edge`, which is even and at least twice [`REACH`].
-    pub fn new(base: &Grid, edge: usize) -> Self {
+    pub(crate) fn new(base: &Grid, edge: usize) -> Self {
         let block_cells: Cell =
             std::array::from_fn(|axis| if axis < base.dimensions { edge } else { 1 });
         let blocks = std::array::from_fn(|axis| base.cells[axis].div_ceil(block_cells[axis]));
@@ -85,7 +85,7 @@ impl Cubes {
     }
 
     /// Makes the cells `level` times halved in every cube that meets these `bounds` and whose own `are_wanted`.
-    pub fn refine(
+    pub(crate) fn refine(
         &mut self,
         level: usize,
         bounds: Bounds,
@@ -129,7 +129,7 @@ impl Cubes {
     }
 
     /// The same in those that come `within` a distance of a surface.
-    pub fn refine_near(
+    pub(crate) fn refine_near(
         &mut self,
         level: usize,
         surface: &Surface,
@@ -150,7 +150,7 @@ impl Cubes {
     }
 
     /// The levels that have leaves, from the coarsest on.
-    pub fn into_grids(mut self) -> Vec<Grid> {
+    pub(crate) fn into_grids(mut self) -> Vec<Grid> {
         for level in (1..self.levels.len()).rev() {
             let (coarser, finer) = self.levels.split_at_mut(level);
             let (grid, halved) = &finer[0];

@@ -10,6 +10,9 @@ use crate::cubes::Selection;
 /// A cell's position along x, y and z, from 0.
 pub type Cell = [usize; 3];
 
+/// The sides of a domain: the lower and the upper one of each axis.
+pub const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
+
 /// A box of equal cells. Storage goes block by block, with x running fastest in each.
 ///
 /// As one level among several, it stores only some of its blocks: first its leaves, which no other level covers,

@@ -1,5 +1,6 @@
 //! The ideal gas, and its two sets of variables.
 
+pub(crate) use rensei_grid::shape::show;
 use rensei_input::{At, Error, Expression, Formula, Number, Result};
 use rensei_mesh::Vector;
 
@@ -74,10 +75,6 @@ impl Gas {
 }
 
 /// A point as a user would write it.
-pub(crate) fn show(point: Vector) -> String {
-    format!("({:.6}, {:.6}, {:.6}) m", point.x, point.y, point.z)
-}
-
 fn refusal<T>(setting: &At<T>, value: f64, wanted: &str, point: Vector, time: f64) -> Error {
     let place = format_args!("at {} and t = {time:.6e} s", show(point));
     setting.error(format!("this must be {wanted}, but is {value} {place}"))

@@ -12,9 +12,9 @@ use crate::medium::Medium;
 use crate::model::Model;
 use crate::recipe::{Parcel, Recipe};
 use crate::settings::Settings;
-use crate::shape::Solid;
 use crate::state::Flow;
 use crate::walls::Immersion;
+use rensei_grid::shape::Solid;
 
 pub(crate) struct Initial {
     /// The shares that are beneath the background.

@@ -14,11 +14,9 @@ use crate::kernel::LANES;
 use crate::medium::{Kind, Medium};
 use crate::recipe::Parcel;
 use crate::settings::{BoundaryKind, Domain, Settings};
-use crate::shape::one_per_axis;
 use crate::transport::Transport;
 use crate::turbulence::Turbulence;
-
-const MOST_CELLS: f64 = 2e9;
+use rensei_grid::shape::one_per_axis;
 
 /// Each size of cube has a copy, with its own grid.
 #[derive(Clone)]
@@ -186,36 +184,7 @@ impl Model {
 
 /// That of a `domain`.
 pub(crate) fn grid(settings: &Settings, domain: &At<Domain>) -> Result<Grid> {
-    let dimensions = domain.min.len();
-    if !(1..=3).contains(&dimensions) {
-        return Err(domain.min.error("a domain has one, two or three axes"));
-    }
-    one_per_axis(&domain.max, dimensions)?;
-    let depth = match &domain.depth {
-        Some(depth) if dimensions == 3 => return Err(depth.error("a 3D domain has no `depth`")),
-        depth => depth.as_ref().map_or(1.0, |depth| depth.si()),
-    };
-    let min = Vector::from_fn(|axis, _| domain.min.get(axis).map_or(0.0, |length| length.0));
-    let max = Vector::from_fn(|axis, _| domain.max.get(axis).map_or(depth, |length| length.0));
-    if !(max - min).iter().all(|&extent| extent > 0.0 && extent.is_finite()) {
-        return Err(domain.max.error("`max` must be above `min` along every axis"));
-    }
-    let mut cells = [1.0; 3];
-    match (&domain.cells, domain.cell_size) {
-        (Some(counts), None) => {
-            one_per_axis(counts, dimensions)?;
-            (0..dimensions).for_each(|axis| cells[axis] = counts[axis].0 as f64);
-        }
-        (None, Some(size)) => (0..dimensions)
-            .for_each(|axis| cells[axis] = ((max[axis] - min[axis]) / size.si()).round().max(1.0)),
-        _ => return Err(domain.error("give either `cells` or `cell_size`")),
-    }
-    let count: f64 = cells.iter().product();
-    if count > MOST_CELLS {
-        return Err(domain
-            .error(format!("this makes {count:.2e} cells, and the limit is {MOST_CELLS:e}"))
-            .help("check the units of the corners and of `cell_size`"));
-    }
+    let (dimensions, corners, cells) = Domain::extent(domain)?;
     let block_edge = match &settings.numerics.block_cells {
         Some(edge) if edge.0 < LANES => {
             return Err(edge.error(format!("a block has at least {LANES} cells along an edge")));
@@ -231,14 +200,7 @@ pub(crate) fn grid(settings: &Settings, domain: &At<Domain>) -> Result<Grid> {
             .is_some_and(|boundary| boundary.0.kind == BoundaryKind::Periodic)
     };
     let periodic = ["x_min", "y_min", "z_min"].map(is_periodic);
-    let mut grid = Grid::new(
-        dimensions,
-        [min, max],
-        cells.map(|count| count as usize),
-        periodic,
-        block_edge,
-        LANES,
-    );
+    let mut grid = Grid::new(dimensions, corners, cells, periodic, block_edge, LANES);
     if let Some(key) = domain.axisymmetric.as_ref().filter(|key| ***key) {
         check_rings(settings, domain, &grid)
             .map_err(|fault| Error::input(fault).at(key.place()))?;

@@ -1,7 +1,7 @@
 //! The VTK series: the fluid in `fields.pvd` and, on cubes of several sizes, in `cubes.pvd`; the immersed walls in
 //! `walls.pvd`; what a viscous gas does to all walls in `skin.pvd`; and the maps of a blast in `blast.pvd`.
 
-use rensei_grid::{Block, Cell, Grid};
+use rensei_grid::{Cell, Grid, drawing};
 use rensei_input::Result;
 use rensei_mesh::Vector;
 use rensei_output::{Array, Dataset, Folder, Recorder, Shape, write_points};
@@ -14,12 +14,7 @@ use crate::solver::Solver;
 use crate::tier::Tier;
 
 const VTK_VERTEX: u8 = 1;
-const VTK_TRIANGLE: u8 = 5;
 const VTK_QUAD: u8 = 9;
-/// For one, two and three dimensions: a line, a pixel and a voxel.
-const VTK_BOXES: [u8; 3] = [3, 8, 11];
-/// The image of several sizes of cube has at most this many times their cells.
-const RESAMPLING: usize = 8;
 /// In 2D a map is a band along its wall, this share of the domain wide.
 const BAND: f64 = 0.015;
 
@@ -67,103 +62,14 @@ fn arrays<'a>(
 
 pub(crate) fn write_frame(solver: &Solver, recorder: &mut Recorder) -> Result<()> {
     let (drawn, tiers, time) = (drawn(solver), &solver.tiers[..], solver.tally.time);
-    write_walls(solver, recorder)?;
+    let immersed = solver.walls.iter().filter(|wall| !wall.is_side).map(|wall| &wall.body);
+    drawing::walls(&Vec::from_iter(immersed), time, recorder)?;
     write_skin(solver, recorder)?;
     write_maps(solver, recorder)?;
-    let most = RESAMPLING * tiers.iter().map(|tier| tier.model.grid.cell_count()).sum::<usize>();
-    let fits =
-        |grid: &&Grid| grid.cells.iter().map(|&cells| cells as f64).product::<f64>() <= most as f64;
-    let grid =
-        tiers.iter().rev().map(|tier| &tier.model.grid).find(fits).unwrap_or(&tiers[0].model.grid);
-    let cells = Block { first: [0; 3], size: grid.cells }.each_cell().map(|cell| match tiers {
-        [tier] => (tier, cell),
-        _ => {
-            let (point, tier) =
-                (grid.lattice_point(cell), sample::tier_at(tiers, grid.lattice_point(cell)));
-            (tier, tier.model.grid.cell_at(point))
-        }
-    });
-    let (origin, spacing, on_cells) =
-        (grid.min.into(), grid.spacing.into(), arrays(solver, &drawn, cells));
-    if tiers.len() > 1 {
-        write_cubes(solver, &drawn, recorder)?;
-    }
-    recorder.add("fields", time, Dataset::Image { origin, spacing, cells: grid.cells, on_cells })
-}
-
-fn write_cubes(
-    solver: &Solver,
-    drawn: &[(String, Quantity)],
-    recorder: &mut Recorder,
-) -> Result<()> {
-    let (dimensions, mut points, mut corners) =
-        (solver.model.grid.dimensions, Vec::new(), Vec::new());
-    for grid in solver.tiers.iter().map(|tier| &tier.model.grid) {
-        for block in (0..grid.leaf_count()).map(|index| grid.block(index)) {
-            let size =
-                std::array::from_fn(|axis| block.size[axis] + usize::from(axis < dimensions));
-            let first = points.len();
-            let nodes = Block { size, ..block }
-                .each_cell()
-                .map(|node| Vector::from(node.map(|at| at as f64)));
-            points.extend(
-                nodes.map(|node| <[f64; 3]>::from(grid.min + node.component_mul(&grid.spacing))),
-            );
-            for [i, j, k] in (Block { first: [0; 3], ..block }).each_cell() {
-                let node = |at: usize| {
-                    first + i + (at & 1) + size[0] * (j + (at >> 1 & 1) + size[1] * (k + (at >> 2)))
-                };
-                corners.extend((0..1 << dimensions).map(|at| node(at) as u32));
-            }
-        }
-    }
-    let cells = || {
-        solver
-            .tiers
-            .iter()
-            .flat_map(|tier| tier.model.grid.each_cell().map(move |cell| (tier, cell)))
-    };
-    let level = |(tier, _): (&Tier, Cell)| {
-        (tier.model.grid.cells[0] / solver.model.grid.cells[0]).ilog2() as u8
-    };
-    let mut on_cells = arrays(solver, drawn, cells());
-    on_cells.push(Array::bytes("level", cells().map(level)));
-    let boxes =
-        corners.chunks(1 << dimensions).map(move |corners| (VTK_BOXES[dimensions - 1], corners));
-    let shape = Shape::new(points.into_iter(), boxes).into();
-    recorder.add(
-        "cubes",
-        solver.tally.time,
-        Dataset::Mesh { shape, on_points: Vec::new(), on_cells },
-    )
-}
-
-fn write_walls(solver: &Solver, recorder: &mut Recorder) -> Result<()> {
-    let time = solver.tally.time;
-    let (mut points, mut triangles, mut owners) = (Vec::new(), Vec::new(), Vec::new());
-    let immersed = || solver.walls.iter().filter(|wall| !wall.is_side);
-    for (index, wall) in immersed().enumerate() {
-        triangles.extend(
-            wall.surface
-                .triangles
-                .iter()
-                .map(|triangle| triangle.map(|point| point + points.len() as u32)),
-        );
-        points.extend(wall.points_at(time).map(<[f64; 3]>::from));
-        owners.resize(triangles.len(), index as f64);
-    }
-    if !triangles.is_empty() {
-        let cells = triangles.iter().map(|triangle| (VTK_TRIANGLE, &triangle[..]));
-        let shape = Shape::new(points.into_iter(), cells).into();
-        let velocities =
-            immersed().flat_map(|wall| &wall.velocities).map(|&velocity| velocity.into());
-        let (on_points, on_cells) = (
-            vec![Array::tuples("velocity", velocities)],
-            vec![Array::scalars("wall", owners.into_iter())],
-        );
-        recorder.add("walls", time, Dataset::Mesh { shape, on_points, on_cells })?;
-    }
-    Ok(())
+    let grids: Vec<&Grid> = tiers.iter().map(|tier| &tier.model.grid).collect();
+    drawing::fields(&grids, &solver.model.grid, time, recorder, |cells| {
+        arrays(solver, &drawn, cells.each().map(|(tier, cell)| (&tiers[tier], cell)))
+    })
 }
 
 /// A point wherever a grid line meets a wall.

@@ -14,12 +14,12 @@ use crate::output::{write_frame, write_map_tables};
 use crate::plan::{self, Plan};
 use crate::ports::Port;
 use crate::probes::{Probe, sample};
-use crate::refinement;
 use crate::service::{Form, out_of_order};
 use crate::settings::Settings;
 use crate::solver::{Solver, finest};
 use crate::steady::settle;
 use crate::walls::{THERMAL, Terms, Wall};
+use rensei_grid::refinement;
 
 /// A larger drift of the mass is worth a warning.
 const TOLERABLE_DRIFT: f64 = 0.01;
@@ -55,8 +55,8 @@ impl Boxed {
             .iter()
             .filter_map(|wall| Some((&*wall.name, Geometry::Mesh(wall.own_mesh.clone()?))));
         let (step, impedance) = model.step_and_impedance()?;
-        let step =
-            (step * 0.5f64.powi(refinement::level_at(settings, None) as i32)).min(model.max_step);
+        let step = (step * 0.5f64.powi(refinement::level_at(&settings.refine, None) as i32))
+            .min(model.max_step);
         let interfaces = immersed.chain(sides).map(|(name, geometry)| Interface {
             impedance: Some(impedance),
             ..interface(name, geometry, model)
@@ -83,13 +83,13 @@ impl Form for Boxed {
         let mut walls = plan.walls.clone();
         let mut warnings = Vec::new();
         for wall in &mut walls {
-            let is_named = |field: &&(String, String)| field.0 == wall.name;
+            let is_named = |field: &&(String, String)| field.0 == wall.body.name;
             let mut reads = start.reads.iter().filter(is_named);
             let is_coupled = reads.clone().chain(start.writes.iter().filter(is_named)).count() > 0;
             let adopted = start.meshes.iter().find(|(name, _)| *name == wall.name);
             let own = wall.own_mesh.take().filter(|_| is_coupled);
             if let Some(mesh) = adopted.map(|adopted| &adopted.1).or(own.as_ref()) {
-                wall.is_still = !reads.any(|field| field.1 == Quantity::DISPLACEMENT.name);
+                wall.body.is_still = !reads.any(|field| field.1 == Quantity::DISPLACEMENT.name);
                 wall.terms =
                     Terms::new(&wall.name, start).map_err(|error| error.at(wall.place.clone()))?;
                 let input = |quantity| {
@@ -99,10 +99,11 @@ impl Form for Boxed {
                     (input(&Quantity::DISPLACEMENT)?, input(&Quantity::VELOCITY)?);
                 wall.adopt(mesh, displacement, velocity)
                     .map_err(|error| error.at(wall.place.clone()))?;
+                wall.renew_exchange();
                 let instant = Window { number: 0, start: start.time, end: start.time };
                 wall.exchange
                     .iter_mut()
-                    .try_for_each(|heat| heat.open(instant, &wall.name, &start.inputs))?;
+                    .try_for_each(|heat| heat.open(instant, &wall.body.name, &start.inputs))?;
             } else if wall.surface.triangles.is_empty() {
                 warnings.push(format!(
                     "the wall `{}` has neither a partner nor a `shape`, and was left out",
@@ -162,9 +163,10 @@ impl Form for Boxed {
         };
         run.cross(advance, prepare, |run| {
             for wall in &mut run.solver.walls {
-                wall.open(advance.window, displacement(wall)?, finest(&run.solver.tiers))?;
+                let displacement = displacement(wall)?;
+                wall.open(advance.window, displacement, finest(&run.solver.tiers))?;
                 if let Some(exchange) = &mut wall.exchange {
-                    exchange.open(advance.window, &wall.name, &advance.inputs)?;
+                    exchange.open(advance.window, &wall.body.name, &advance.inputs)?;
                 }
             }
             for port in &mut run.solver.ports {
@@ -197,7 +199,7 @@ impl Form for Boxed {
         let cells: usize = solver.tiers.iter().map(|tier| tier.model.grid.cell_count()).sum();
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(solver.doubts());
-        warnings.extend(solver.walls.iter().filter_map(|wall| wall.watch.warning(&wall.name)));
+        warnings.extend(solver.walls.iter().filter_map(|wall| wall.warning()));
         // What flows through on the way to a steady state adds up to nothing that means anything.
         let is_open = plan.boundaries.0.as_flattened().iter().any(|side| side.kind.is_open());
         let drift = (plan.steady.is_none() || !is_open).then(|| solver.mass_drift());

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rensei_grid::refinement;
 use rensei_input::{At, Error, Result, require_memory};
 use rensei_participant::{Files, Setup, SteadySettings};
 
@@ -13,8 +14,8 @@ use crate::ports::Port;
 use crate::probes::{Line, Probe};
 use crate::settings::{Rates, Settings, TurbulenceModel};
 use crate::state::Flow;
+use crate::steady;
 use crate::walls::{Wall, side_walls};
-use crate::{refinement, steady};
 
 pub(crate) struct Plan {
     pub settings: Settings,
@@ -136,7 +137,7 @@ impl Plan {
                 name,
                 wall,
                 &model,
-                refinement::level_at(&settings, Some(name)),
+                refinement::level_at(&settings.refine, Some(name)),
                 files,
                 warnings,
             )
@@ -158,7 +159,7 @@ impl Plan {
             .map(|(name, probe)| Probe::new(name, probe, &walls, &model, &mut gauges));
         let probes = probes.collect::<Result<_>>()?;
         let spacing =
-            model.grid.spacing * 0.5f64.powi(refinement::level_at(&settings, None) as i32);
+            model.grid.spacing * 0.5f64.powi(refinement::level_at(&settings.refine, None) as i32);
         let lines = settings
             .lines
             .iter()
@@ -201,7 +202,9 @@ impl Plan {
 
     /// One for each size of cube around these `walls`, from the largest on.
     pub(crate) fn models(&self, walls: &[Wall]) -> Result<Vec<Model>> {
-        let grids = refinement::grids(&self.settings, &self.model.grid, walls)?;
+        let (Settings { refine, numerics, .. }, base) = (&self.settings, &self.model.grid);
+        let immersed = Vec::from_iter(walls.iter().filter(|wall| !wall.is_side).map(|it| &it.body));
+        let grids = refinement::grids(refine, numerics.block_cells.as_ref(), base, &immersed)?;
         let models: Vec<Model> = grids.into_iter().map(|grid| self.model.on(grid)).collect();
         afford(&models, &self.settings).map(|()| models)
     }

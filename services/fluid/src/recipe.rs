@@ -6,7 +6,7 @@ use rensei_mesh::Vector;
 use crate::gas::{PRESSURE, Primitive, positive, share, show, vector_at, velocity};
 use crate::medium::{Kind, Medium};
 use crate::settings::{Settings, Shares, StateSettings};
-use crate::shape::one_per_axis;
+use rensei_grid::shape::one_per_axis;
 
 const OF_FLAMES: [&str; 2] = ["cloud", "burnt"];
 const OF_SPECIES: [&str; 4] = ["mole_fractions", "mass_fractions", "fuel", "equivalence_ratio"];

@@ -46,7 +46,7 @@ impl Solver {
     pub(crate) fn new(plan: &Plan, mut walls: Vec<Wall>, time: f64) -> Result<Self> {
         for wall in &mut walls {
             wall.travel(time, time, &plan.model.grid)?;
-            wall.go(time, time, &plan.model.grid);
+            wall.go(time, time, 0.5, &plan.model.grid);
         }
         let (models, mut tiers) = (plan.models(&walls)?, Vec::<Tier>::new());
         for (index, model) in models.iter().enumerate() {
@@ -74,7 +74,7 @@ impl Solver {
             tier.immerse(&walls, true);
             tiers.push(tier);
         }
-        walls.iter_mut().for_each(|wall| wall.go(time, time, finest(&tiers)));
+        walls.iter_mut().for_each(|wall| wall.go(time, time, 0.5, finest(&tiers)));
         let mut solver = Self {
             model: plan.model.clone(),
             tally: Tally { time, ..Tally::default() },
@@ -186,11 +186,11 @@ impl Solver {
                 ));
             }
         }
-        if self.walls.iter().any(Wall::moves) {
+        if self.walls.iter().any(|wall| wall.moves()) {
             self.walls
                 .iter_mut()
                 .filter(|wall| wall.moves())
-                .for_each(|wall| wall.go(start, end, finest(&self.tiers)));
+                .for_each(|wall| wall.go(start, end, 0.5, finest(&self.tiers)));
             self.immerse();
             self.refill();
         }
@@ -269,9 +269,9 @@ impl Solver {
         for wall in self.walls.iter_mut().filter(|wall| wall.moves()) {
             wall.retime(Window { start: 0.0, end: 0.0, ..window });
             wall.velocities.fill(Vector::zeros());
-            wall.go(window.end, window.end, finest(&self.tiers));
+            wall.go(window.end, window.end, 0.5, finest(&self.tiers));
         }
-        if self.walls.iter().any(Wall::moves) {
+        if self.walls.iter().any(|wall| wall.moves()) {
             self.immerse();
             self.refill();
         }
@@ -281,7 +281,7 @@ impl Solver {
     /// Takes the flow whose rates were found last as one that lasts, with its loads on the walls.
     pub(crate) fn hold(&mut self) {
         self.measure_waves();
-        self.walls.iter_mut().for_each(Wall::forget_loads);
+        self.walls.iter_mut().for_each(|wall| wall.forget_loads());
         walls::average(&mut self.tiers, &mut self.walls, 1.0, true);
         self.load_walls([1.0, 0.0, 0.0], 0.0);
     }

@@ -12,9 +12,9 @@ use crate::gas::{DENSITY, Gas, PRESSURE, Primitive, VELOCITY, finite, positive, 
 use crate::model::Model;
 use crate::recipe::{Parcel, Recipe, is_ingredient};
 use crate::settings::{BoundaryEntry, BoundaryKind, BoundarySettings, Settings};
-use crate::shape::one_per_axis;
+use rensei_grid::shape::one_per_axis;
 
-pub(crate) const SIDES: [&str; 6] = ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"];
+pub(crate) use rensei_grid::SIDES;
 
 /// A larger γ is taken as that of a liquid, whose pressure is shifted.
 const STIFFEST: f64 = 7.0;

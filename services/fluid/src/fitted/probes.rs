@@ -11,8 +11,8 @@ use crate::gas::{DENSITY, ENERGY, PRESSURE, Primitive, show, velocity};
 use crate::probes::sample::OnWall;
 use crate::probes::{ON_WALLS, Quantity, needs_viscosity};
 use crate::settings::{BoundaryKind, ProbeSettings};
-use crate::shape;
 use crate::walls::Loads;
+use rensei_grid::shape;
 
 /// Of the gas, by the index of a state.
 type OfGas = fn(&Flow, usize) -> f64;

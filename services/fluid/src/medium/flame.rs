@@ -10,7 +10,7 @@ use rensei_mesh::Vector;
 use super::fuels::Mixture;
 use crate::gas::{Gas, gamma};
 use crate::settings::{FlameSettings, Settings};
-use crate::shape::inside;
+use rensei_grid::shape::inside;
 
 /// An ignition lasts while a laminar flame crosses this many cells.
 const KINDLING: f64 = 2.0;

@@ -14,11 +14,9 @@ use crate::blast::{Gauges, READINGS};
 use crate::gas::{DENSITY, ENERGY, PRESSURE};
 use crate::model::Model;
 use crate::settings::{LineSettings, ProbeSettings};
-use crate::shape::{self, inside};
 use crate::solver::Solver;
 use crate::walls::{Loads, Wall};
-
-const MOST_POINTS: usize = 10_000_000;
+use rensei_grid::shape::{self, inside};
 
 /// How to get a field's value.
 #[derive(Clone, Copy)]
@@ -209,7 +207,7 @@ impl Probe {
         match self.reading {
             Reading::Point(point, source, gauge)
                 if source.at(solver, point, gauge).is_none()
-                    && !solver.walls.iter().any(Wall::moves) =>
+                    && !solver.walls.iter().any(|wall| wall.moves()) =>
             {
                 let fault = if self.is_on_a_wall() { "not on a wall" } else { "inside a wall" };
                 Err(Error::input(format!("the probe `{}` is {fault}", self.column.name))
@@ -264,19 +262,7 @@ pub(crate) fn straight(
         return Err(line
             .error("a line needs `from` and `to`; or, on a `grid`, a `wall` and perhaps a `cut`"));
     };
-    let (from, to) = (inside(from, grid)?, inside(to, grid)?);
-    let (count, first, intervals) = match &line.points {
-        Some(count) if !(2..=MOST_POINTS).contains(&count.0) => {
-            return Err(count.error(format!("a line has 2 to {MOST_POINTS} points")));
-        }
-        Some(count) => (count.0, 0.0, count.0 - 1),
-        None => {
-            let cells = cells(to - from).clamp(1, MOST_POINTS);
-            (cells, 0.5, cells)
-        }
-    };
-    let point = |index: usize| from + (to - from) * ((index as f64 + first) / intervals as f64);
-    Ok((0..count).map(point).collect())
+    shape::straight([from, to], line.points.as_ref(), grid, cells)
 }
 
 pub(crate) struct Line {

@@ -9,9 +9,10 @@ pub(crate) use boundaries::{BoundaryEntry, BoundaryKind, BoundarySettings};
 use indexmap::IndexMap;
 pub(crate) use media::*;
 use rensei_cascade::CascadeSettings;
+pub(crate) use rensei_grid::settings::{Domain, Point, RefineSettings, Rotation, Shape, Wet};
 use rensei_input::{
-    Acceleration, Angle, At, Conductivity, Count, Error, Formula, HeatFlux, Length, Name, Number,
-    Place, Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Time, Viscosity,
+    Acceleration, At, Conductivity, Count, Error, Formula, HeatFlux, Length, Name, Number, Place,
+    Positive, Pressure, Result, SpecificHeat, Speed, Temperature, Time, Viscosity,
 };
 use rensei_output::OutputSettings;
 use rensei_participant::SteadySettings;
@@ -19,8 +20,6 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use states::Key;
 pub(crate) use states::{Shares, StateSettings};
-
-pub(crate) type Point = At<Vec<Length>>;
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -126,23 +125,6 @@ pub(crate) fn require_viscosity(mut keys: impl Iterator<Item = Key>) -> Result<(
     })
 }
 
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Domain {
-    /// The lower corner. Its length, 1 to 3, is the number of dimensions.
-    pub min: Point,
-    /// The upper corner.
-    pub max: Point,
-    /// Their count along each axis.
-    pub cells: Option<At<Vec<Count>>>,
-    /// Or their size, which is rounded to fit.
-    pub cell_size: Option<Positive<Length>>,
-    /// The missing axes of a 1D or 2D domain go from 0 to this. Default: 1 m.
-    pub depth: Option<At<Positive<Length>>>,
-    /// Turns a 2D domain round the x axis, with y as the radius.
-    pub axisymmetric: Option<At<bool>>,
-}
-
 /// A `file` or a `cascade`.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -155,19 +137,6 @@ pub(crate) struct GridSettings {
     pub cascade: Option<CascadeSettings>,
     /// A 2D grid goes from z = 0 to this. Default: 1 m.
     pub depth: Option<At<Positive<Length>>>,
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct RefineSettings {
-    /// How many times the cells of `domain` are halved.
-    pub level: At<Count>,
-    /// In every cube that meets this box, sphere or cylinder.
-    pub shape: Option<At<Shape>>,
-    /// Or that comes near this immersed wall, where it is at the start.
-    pub wall: Option<At<String>>,
-    /// How near. Default: four of the smaller cells.
-    pub within: Option<At<Positive<Length>>>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
@@ -204,50 +173,6 @@ with_state!(Region {
     #[serde(rename = "where")]
     condition: Option<At<Formula<Number>>>,
 });
-
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, rename_all = "snake_case")]
-pub(crate) enum Shape {
-    /// Along the axes.
-    Box {
-        /// The lower corner.
-        min: Point,
-        /// The upper corner.
-        max: Point,
-    },
-    /// In 2D a disc.
-    Sphere {
-        /// Its centre.
-        centre: Point,
-        /// Its radius.
-        radius: Positive<Length>,
-        /// Two angles from +x, between which it is a slice.
-        sector: Option<At<Vec<Angle>>>,
-    },
-    /// Between the centres of its ends.
-    Cylinder {
-        /// The centre of one end.
-        base: Point,
-        /// That of the other.
-        top: Point,
-        /// Its radius.
-        radius: Positive<Length>,
-        /// Two angles from +x, between which it is a slice.
-        sector: Option<At<Vec<Angle>>>,
-    },
-    /// A sheet, for walls only.
-    Plate {
-        /// One in 1D, two in 2D, and four in order round it in 3D.
-        corners: At<Vec<Point>>,
-    },
-    /// A surface in a file, for walls only.
-    Stl {
-        /// Text or binary.
-        file: At<String>,
-        /// That of the file, such as `"mm"`. Default: metres.
-        length_unit: Option<At<String>>,
-    },
-}
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -290,28 +215,6 @@ impl WallSettings {
         ];
         all.into_iter().flatten()
     }
-}
-
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Rotation {
-    /// By the right-hand rule.
-    pub angle: Angle,
-    /// Three numbers. Default: along z.
-    pub axis: Option<At<Vec<Number>>>,
-    /// A point on the axis. Default: the origin.
-    pub about: Option<Point>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Wet {
-    /// Around a solid.
-    Outside,
-    /// Within a vessel.
-    Inside,
-    /// On both sides of a sheet.
-    Both,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -107,7 +107,7 @@ impl Immersion {
         }
         self.sight_all(grid, walls, crossings);
         let is_open = |wall: &Wall| !wall.is_closed && wall.wet != Wet::Both && !wall.is_side;
-        if walls.iter().any(is_open) && !walls.iter().any(Wall::moves) && self.drain(grid) {
+        if walls.iter().any(is_open) && !walls.iter().any(|wall| wall.moves()) && self.drain(grid) {
             self.marks.iter_mut().for_each(|mark| *mark &= DRY);
             self.sight_all(grid, walls, crossings);
         }

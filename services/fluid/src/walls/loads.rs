@@ -2,11 +2,9 @@
 
 use rensei_grid::Grid;
 use rensei_mesh::Vector;
-use rensei_participant::{Applied, Field, Quantity};
+use rensei_participant::{Applied, Field};
 use serde::{Deserialize, Serialize};
 
-use super::faces::Faces;
-use super::wall::Motion;
 use super::{Passage, Sighting, Wall};
 use crate::settings::Wet;
 
@@ -28,15 +26,10 @@ impl Loads {
 }
 
 impl Wall {
-    /// Drops the stresses that this window has gathered so far.
-    pub(crate) fn forget_loads(&mut self) {
-        self.faces.iter_mut().for_each(Faces::clear);
-    }
-
     /// The corners that each side of a partner's faces has at rest, all fronts and then all backs. A triangle's
     /// last is there twice.
     pub(crate) fn face_corners(&self) -> impl Iterator<Item = [Vector; 4]> {
-        self.mesh.iter().flat_map(|mesh| {
+        self.mesh().into_iter().flat_map(|mesh| {
             (0..=usize::from(mesh.two_sided)).flat_map(move |back| {
                 mesh.each_cell().map(move |(_, points)| {
                     let corner =
@@ -81,7 +74,7 @@ impl Wall {
         self.work -= step * force.dot(&sighting.velocity);
         if let Some(faces) = &mut self.faces {
             let weight = if step > 0.0 { area * step } else { area };
-            faces.press(sighting, pressure, weight);
+            faces.press(sighting.triangle, sighting.is_front, pressure, weight);
         }
     }
 
@@ -94,32 +87,15 @@ impl Wall {
         is_steady: bool,
         gas: impl Fn(Vector) -> f64,
     ) -> Option<(Vec<Field>, Option<Applied>)> {
-        let (Some(faces), Motion::Coupled { window, from, to }) = (&mut self.faces, &self.motion)
-        else {
-            return None;
-        };
-        let pressures = faces.take(&self.surface, grid, gas);
-        for (triangle, force) in faces.outside_forces(&self.surface) {
-            let ways = self.surface.triangles[triangle]
-                .map(|point| to[point as usize] - from[point as usize]);
-            self.impulse -= window.length() * force;
-            self.work -= force.dot(&ways.iter().sum::<Vector>()) / 3.0;
-        }
-        self.watch.observe(time, faces.outside_count());
-
-        let mut fields = vec![Field::new(&self.name, &Quantity::PRESSURE, pressures)];
-        if self.skin_counts {
-            fields.push(Field::new(&self.name, &Quantity::SHEAR, faces.take_shear(&self.surface)));
-        }
-        let mut applied = Applied { interface: self.name.clone(), ..Applied::default() };
+        let (mut fields, mut applied) = self.body.close(grid, time, self.skin_counts, gas)?;
         if let Some(exchange) = &self.exchange {
             let (thermal, heat) = exchange.close(&self.name, is_steady);
             fields.extend(thermal);
             applied.heat = heat;
         }
         // A partner that is there only for the heat takes no force.
-        if !is_steady && (!self.is_still || self.exchange.is_none()) {
-            (applied.impulse, applied.work) = (self.impulse.into(), self.work);
+        if is_steady || (self.is_still && self.exchange.is_some()) {
+            (applied.impulse, applied.work) = ([0.0; 3], 0.0);
         }
         Some((fields, (!is_steady || self.exchange.is_some()).then_some(applied)))
     }

@@ -2,7 +2,6 @@
 
 mod coupling;
 mod exchange;
-mod faces;
 mod immersion;
 mod layer;
 mod loads;
@@ -15,7 +14,6 @@ mod sides;
 mod skin;
 mod touch;
 mod wall;
-mod watch;
 
 pub(crate) use coupling::{average, feel, load};
 pub(crate) use exchange::{Exchange, THERMAL, Terms};

@@ -2,7 +2,7 @@
 //! from the cells' centres.
 
 use indexmap::IndexSet;
-use rensei_grid::{Block, Grid};
+use rensei_grid::{Block, Body, Grid};
 use rensei_input::{At, Error, Formula, Number, Result};
 use rensei_mesh::{Surface, Vector};
 use rensei_participant::{Cells, InterfaceMesh, Shape};
@@ -43,7 +43,7 @@ pub(crate) fn side_walls(
             heat_flux: given.heat_flux.clone(),
         };
         let place = entry.map_or_else(|| settings.place(), At::place);
-        let mut wall = Wall::sheet(name, place, surface, skin.checked(grid.dimensions)?);
+        let mut wall = Wall::of(Body::sheet(name, place, surface), skin.checked(grid.dimensions)?);
         (wall.is_side, wall.own_mesh) = (true, is_coupled.then_some(mesh));
         walls.push(wall);
     }

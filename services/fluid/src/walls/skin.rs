@@ -4,7 +4,7 @@ use rensei_input::{At, Error, Formula, HeatFlux, Result, Speed, Temperature};
 use rensei_mesh::Vector;
 
 use crate::gas::{finite, positive, show, vector_at};
-use crate::shape::one_per_axis;
+use rensei_grid::shape::one_per_axis;
 
 /// The largest share of a wall's own velocity that may point through it. Facets account for some.
 const THROUGH: f64 = 0.25;

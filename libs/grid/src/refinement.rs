@@ -1,40 +1,45 @@
 //! The grids of the sizes of cube that `[[refine]]` asks for.
 
-use rensei_grid::{Cubes, Grid, REACH};
-use rensei_input::{At, Error, Result};
+use rensei_input::{At, Count, Error, Result};
 
-use crate::kernel::LANES;
-use crate::settings::{RefineSettings, Settings};
+use crate::cubes::Cubes;
+use crate::settings::RefineSettings;
 use crate::shape::Solid;
-use crate::walls::Wall;
+use crate::{Body, Grid, REACH};
 
+/// A cube's edge is whole vectors of so many cells.
+const LANES: usize = 4;
 const DEEPEST: usize = 12;
 
 /// How many times the cells are halved at most: anywhere, or in any region and near one `wall`.
-pub(crate) fn level_at(settings: &Settings, wall: Option<&str>) -> usize {
-    let near = settings
-        .refine
+pub fn level_at(wishes: &[At<RefineSettings>], wall: Option<&str>) -> usize {
+    let near = wishes
         .iter()
         .filter(|given| given.wall.as_ref().zip(wall).is_none_or(|(name, wall)| **name == wall));
     near.map(|given| given.level.0.min(DEEPEST)).max().unwrap_or(0)
 }
 
-/// From the coarsest on. Nothing is refined near a wall that has no surface yet.
-pub(crate) fn grids(settings: &Settings, base: &Grid, walls: &[Wall]) -> Result<Vec<Grid>> {
-    if settings.refine.is_empty() {
+/// From the coarsest on, in cubes with this `edge`. Nothing is refined near a wall that has no surface yet.
+pub fn grids(
+    wishes: &[At<RefineSettings>],
+    edge: Option<&At<Count>>,
+    base: &Grid,
+    walls: &[&Body],
+) -> Result<Vec<Grid>> {
+    if wishes.is_empty() {
         return Ok(vec![base.clone()]);
     }
-    let edge = match &settings.numerics.block_cells {
+    let edge = match edge {
         Some(edge) if !(2 * REACH..=256).contains(&edge.0) || !edge.0.is_multiple_of(LANES) => {
             return Err(edge.error(format!(
                 "with `refine` this is a multiple of {LANES}, from {} to 256",
                 2 * REACH
             )));
         }
-        edge => edge.as_ref().map_or(16, |edge| edge.0),
+        edge => edge.map_or(16, |edge| edge.0),
     };
     let mut cubes = Cubes::new(base, edge);
-    settings.refine.iter().try_for_each(|given| refine(&mut cubes, given, base, walls))?;
+    wishes.iter().try_for_each(|given| refine(&mut cubes, given, base, walls))?;
     Ok(cubes.into_grids())
 }
 
@@ -42,7 +47,7 @@ fn refine(
     cubes: &mut Cubes,
     given: &At<RefineSettings>,
     base: &Grid,
-    walls: &[Wall],
+    walls: &[&Body],
 ) -> Result<()> {
     let level = given.level.0;
     if level > DEEPEST {
@@ -61,10 +66,9 @@ fn refine(
             cubes.refine(level, bounds, |cube| solid.nears(cube))
         }
         (None, Some(name), within) => {
-            let immersed = || walls.iter().filter(|wall| !wall.is_side);
-            let wall = immersed().find(|wall| wall.name == **name);
+            let wall = walls.iter().find(|wall| wall.name == **name);
             let unknown = || {
-                Error::unknown("immersed wall", name, immersed().map(|wall| &wall.name))
+                Error::unknown("immersed wall", name, walls.iter().map(|wall| &wall.name))
                     .at(name.place())
             };
             let usual =

@@ -4,18 +4,18 @@
 //! the mean of its neighbours, first of those that face the same way. One that looks out of the
 //! domain takes the outside pressure.
 
-use rensei_grid::Grid;
 use rensei_input::{Error, Result};
 use rensei_mesh::{Surface, Vector};
 use rensei_participant::{InterfaceMesh, Shape};
 
-use super::Sighting;
+use crate::Grid;
 
 /// The cosine of the largest angle between faces that face the same way.
 const ALIGNED: f64 = 0.7;
 
+/// The sides of a partner's faces, and the stresses that they have gathered.
 #[derive(Clone)]
-pub(crate) struct Faces {
+pub struct Faces {
     /// The face of each triangle, and the first triangle of each face.
     owners: Vec<usize>,
     triangles: Vec<usize>,
@@ -33,7 +33,7 @@ pub(crate) struct Faces {
 
 impl Faces {
     /// The faces of `mesh`, and its triangles.
-    pub(super) fn new(
+    pub(crate) fn new(
         mesh: &InterfaceMesh,
         outside_pressure: f64,
     ) -> Result<(Self, Vec<[u32; 3]>)> {
@@ -74,26 +74,27 @@ impl Faces {
     }
 
     /// The place of one side of a triangle among all fronts and then all backs, if that is wet.
-    pub(super) fn side(&self, triangle: usize, is_front: bool) -> Option<usize> {
+    pub fn side(&self, triangle: usize, is_front: bool) -> Option<usize> {
         let side = self.owners[triangle] + usize::from(!is_front) * self.triangles.len();
         (side < self.sums.len()).then_some(side)
     }
 
-    pub(super) fn press(&mut self, sighting: &Sighting, pressure: f64, weight: f64) {
-        if let Some(side) = self.side(sighting.triangle, sighting.is_front) {
+    /// Adds a pressure on one side of a triangle, with its area times its duration as the `weight`.
+    pub fn press(&mut self, triangle: usize, is_front: bool, pressure: f64, weight: f64) {
+        if let Some(side) = self.side(triangle, is_front) {
             let sum = &mut self.sums[side];
             *sum = (sum.0 + weight * pressure, sum.1 + weight);
         }
     }
 
     /// Adds a viscous force on one side, of a step that has this `weight`.
-    pub(super) fn rub(&mut self, forces: impl Iterator<Item = (usize, Vector)>, weight: f64) {
+    pub fn rub(&mut self, forces: impl Iterator<Item = (usize, Vector)>, weight: f64) {
         forces.for_each(|(side, force)| self.friction[side] += weight * force);
         self.rubbed += weight;
     }
 
     /// The mean shear since the last call, over each side's present area.
-    pub(super) fn take_shear(&mut self, surface: &Surface) -> Vec<f64> {
+    pub(crate) fn take_shear(&mut self, surface: &Surface) -> Vec<f64> {
         let mut areas = vec![Vector::zeros(); self.triangles.len()];
         (0..self.owners.len())
             .for_each(|triangle| areas[self.owners[triangle]] += surface.area(triangle));
@@ -105,14 +106,14 @@ impl Faces {
         self.friction.iter_mut().zip(areas.iter().cycle()).flat_map(shear).collect()
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.sums.fill((0.0, 0.0));
         self.friction.fill(Vector::zeros());
         self.rubbed = 0.0;
     }
 
     /// The force of the outside pressure on each triangle that feels it.
-    pub(super) fn outside_forces(
+    pub(crate) fn outside_forces(
         &self,
         surface: &Surface,
     ) -> impl Iterator<Item = (usize, Vector)> {
@@ -127,17 +128,17 @@ impl Faces {
     }
 
     /// How many sides of faces are outside the domain.
-    pub(super) fn outside_count(&self) -> usize {
+    pub(crate) fn outside_count(&self) -> usize {
         self.outside.len()
     }
 
-    /// The mean pressures since the last call. `gas` gives the pressure at a point, for a body so
+    /// The mean pressures since the last call. `fluid` gives the pressure at a point, for a body so
     /// small that no grid line meets it.
-    pub(super) fn take(
+    pub(crate) fn take(
         &mut self,
         surface: &Surface,
         grid: &Grid,
-        gas: impl Fn(Vector) -> f64,
+        fluid: impl Fn(Vector) -> f64,
     ) -> Vec<f64> {
         let count = self.triangles.len();
         let is_sheet = self.sums.len() > count;
@@ -185,7 +186,7 @@ impl Faces {
                 borrowed.into_iter().for_each(|(side, pressure)| pressures[side] = Some(pressure));
                 wanting.retain(|&side| pressures[side].is_none());
             }
-            // Nor is there any gas between a face and a side of the domain with no cell in between.
+            // Nor is there any fluid between a face and a side of the domain with no cell in between.
             outside.extend(wanting.extract_if(.., |&mut side| {
                 let normal = normals[side % count] * if side < count { 1.0 } else { -1.0 };
                 let axis = normal.iamax();
@@ -201,7 +202,7 @@ impl Faces {
         pressures
             .into_iter()
             .enumerate()
-            .map(|(side, pressure)| pressure.unwrap_or_else(|| gas(just_off(side))))
+            .map(|(side, pressure)| pressure.unwrap_or_else(|| fluid(just_off(side))))
             .collect()
     }
 }

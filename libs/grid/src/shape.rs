@@ -3,15 +3,20 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Rotation3, Unit as Direction};
-use rensei_grid::Grid;
-use rensei_input::{Angle, At, Result, Unit};
+use rensei_input::{Angle, At, Count, Result, Unit};
 use rensei_mesh::{Bounds, Surface, Vector, read_stl};
 use rensei_participant::Files;
 
-use crate::gas::show;
+use crate::Grid;
 use crate::settings::{Point, Rotation, Shape};
 
-pub(crate) fn one_per_axis<T>(list: &At<Vec<T>>, dimensions: usize) -> Result<()> {
+/// A point, for a message.
+pub fn show(point: Vector) -> String {
+    format!("({:.6}, {:.6}, {:.6}) m", point.x, point.y, point.z)
+}
+
+/// Refuses a list that has not an entry for each of so many `dimensions`.
+pub fn one_per_axis<T>(list: &At<Vec<T>>, dimensions: usize) -> Result<()> {
     if list.len() == dimensions {
         return Ok(());
     }
@@ -30,28 +35,53 @@ fn vector(given: &Point, grid: &Grid, rest: Vector) -> Result<Vector> {
 }
 
 /// A point, in the middle of the slab unless it says otherwise.
-pub(crate) fn point(given: &Point, grid: &Grid) -> Result<Vector> {
+pub fn point(given: &Point, grid: &Grid) -> Result<Vector> {
     vector(given, grid, 0.5 * (grid.min + grid.max))
 }
 
 /// One that is in the domain.
-pub(crate) fn inside(given: &Point, grid: &Grid) -> Result<Vector> {
+pub fn inside(given: &Point, grid: &Grid) -> Result<Vector> {
     match point(given, grid)? {
         point if grid.contains(point) => Ok(point),
         point => Err(given.error(format!("{} is outside the domain", show(point)))),
     }
 }
 
+/// The points of a line between two `ends`: a given `count`, or else one amid each of the `cells` on such a way.
+pub fn straight(
+    ends: [&Point; 2],
+    count: Option<&At<Count>>,
+    grid: &Grid,
+    cells: impl Fn(Vector) -> usize,
+) -> Result<Vec<Vector>> {
+    const MOST_POINTS: usize = 10_000_000;
+    let (from, to) = (inside(ends[0], grid)?, inside(ends[1], grid)?);
+    let (count, first, intervals) = match count {
+        Some(count) if !(2..=MOST_POINTS).contains(&count.0) => {
+            return Err(count.error(format!("a line has 2 to {MOST_POINTS} points")));
+        }
+        Some(count) => (count.0, 0.0, count.0 - 1),
+        None => {
+            let cells = cells(to - from).clamp(1, MOST_POINTS);
+            (cells, 0.5, cells)
+        }
+    };
+    let point = |index: usize| from + (to - from) * ((index as f64 + first) / intervals as f64);
+    Ok((0..count).map(point).collect())
+}
+
 /// A shape that has an inside.
 #[derive(Debug)]
-pub(crate) enum Solid {
+#[expect(missing_docs, reason = "they are those of `Shape`")]
+pub enum Solid {
     Box { min: Vector, max: Vector },
     Sphere { centre: Vector, radius: f64 },
     Cylinder { base: Vector, top: Vector, radius: f64, sector: Option<[f64; 2]> },
 }
 
 impl Solid {
-    pub(crate) fn new(shape: &At<Shape>, grid: &Grid) -> Result<Self> {
+    /// A box, a sphere or a cylinder. Along the axes that the domain lacks it reaches through.
+    pub fn new(shape: &At<Shape>, grid: &Grid) -> Result<Self> {
         let size = grid.max - grid.min;
         let (below, above) = (grid.min - size, grid.max + size);
         let cuboid = |min: Vector, max: Vector| {
@@ -136,7 +166,8 @@ impl Solid {
         }
     }
 
-    pub(crate) fn contains(&self, point: Vector) -> bool {
+    /// Whether a point is in it or on it.
+    pub fn contains(&self, point: Vector) -> bool {
         match *self {
             Self::Box { min, max } => min <= point && point <= max,
             Self::Sphere { centre, radius } => (point - centre).norm_squared() <= radius * radius,
@@ -168,7 +199,7 @@ fn angles(sector: Option<&At<Vec<Angle>>>) -> Result<Option<[f64; 2]>> {
 
 /// A shape's surface, for cells that are halved to some `level`. What had to be mended in a file is added to
 /// `warnings`.
-pub(crate) fn surface(
+pub fn surface(
     shape: &At<Shape>,
     grid: &Grid,
     level: usize,
@@ -215,7 +246,7 @@ fn plate(corners: &At<Vec<Point>>, grid: &Grid) -> Result<Surface> {
 }
 
 /// Turns a surface, and then moves it.
-pub(crate) fn place(
+pub fn place(
     surface: &mut Surface,
     rotate: Option<&Rotation>,
     translate: Option<&Point>,

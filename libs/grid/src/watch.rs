@@ -10,14 +10,14 @@ pub(crate) struct Watch {
 
 impl Watch {
     /// Notes how many sides of faces were `outside` the domain in a window that ends at `time`.
-    pub(super) fn observe(&mut self, time: f64, outside: usize) {
+    pub(crate) fn observe(&mut self, time: f64, outside: usize) {
         if outside > *self.outside_at_first.get_or_insert(outside) {
             self.leaves_since.get_or_insert(time);
         }
     }
 
     /// The faces are others now, and are counted anew.
-    pub(super) fn forget_faces(&mut self) {
+    pub(crate) fn forget_faces(&mut self) {
         self.outside_at_first = None;
     }
 
@@ -25,7 +25,7 @@ impl Watch {
         self.leaves_since.map(|time| {
             format!(
                 "at t = {time:.3e} s part of the wall `{wall}` reached a side of the domain, and \
-                 felt `outside_pressure` in place of the gas; a larger domain avoids that"
+                 felt `outside_pressure` in place of the fluid; a larger domain avoids that"
             )
         })
     }
