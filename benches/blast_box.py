@@ -20,7 +20,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from timing import ROOT, build_and_pin, measure
+from timing import ROOT, build_and_pin, measure, write_foam_files
 
 LEAST_RATIO = 2.5
 MOST_BYTES_PER_CELL = 400
@@ -78,11 +78,7 @@ def write_peer_case(folder: Path, cells: int, steps: int, step: float) -> None:
     files["0/p"] = ("volScalarField", field("1 -1 -2 0", "1e5", "zeroGradient"))
     files["0/T"] = ("volScalarField", field("0 0 0 1", "300", "zeroGradient"))
     files["0/U"] = ("volVectorField", field("0 1 -1 0", "(0 0 0)", "slip"))
-    for name, (kind, body) in files.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}"
-        path.write_text(f"{header}\n{body}\n")
+    write_foam_files(folder, files)
     for tool in ("blockMesh", "setFields"):
         measure([tool], folder, folder / "set-up.log")
 

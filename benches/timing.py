@@ -39,3 +39,12 @@ def measure(command: list[str], folder: Path, log: Path) -> Usage:
     if status != 0:
         sys.exit(f"{command[0]} failed:\n{log.read_text()[-2000:]}")
     return Usage(seconds, usage.ru_maxrss * 1024)
+
+
+def write_foam_files(folder: Path, files: dict[str, tuple[str, str]]) -> None:
+    """Writes an OpenFOAM case from each file's name, class and content."""
+    for name, (kind, body) in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        header = f"FoamFile {{ version 2.0; format ascii; class {kind}; object {path.name}; }}"
+        path.write_text(f"{header}\n{body}\n")

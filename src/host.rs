@@ -11,6 +11,7 @@ use rensei_coupler::Host;
 use rensei_fluid::Fluid;
 use rensei_heat::Heat;
 use rensei_input::{Error, Result};
+use rensei_multiphase::Multiphase;
 use rensei_output::Folder;
 use rensei_participant::{Finish, Participant, Status};
 use rensei_pipe::Pipe;
@@ -25,9 +26,10 @@ type Maker = fn(Folder) -> Box<dyn Participant>;
 /// With its name, and the schema of its settings.
 type Solver = (&'static str, Maker, fn() -> Schema);
 
-const SOLVERS: [Solver; 4] = [
+const SOLVERS: [Solver; 5] = [
     ("fluid", |folder| Box::new(Fluid::new(folder)), Fluid::schema),
     ("heat", |folder| Box::new(Heat::new(folder)), Heat::schema),
+    ("multiphase", |folder| Box::new(Multiphase::new(folder)), Multiphase::schema),
     ("pipe", |folder| Box::new(Pipe::new(folder)), Pipe::schema),
     ("structure", |folder| Box::new(Structure::new(folder)), Structure::schema),
 ];

@@ -10,6 +10,8 @@ pub(crate) type Sample = (f64, f64);
 pub(crate) enum Statistic {
     /// The largest value.
     Max,
+    /// The time, or the distance along the line, at which it first has that.
+    TimeOfMax,
     /// The least.
     Min,
     /// The last value.
@@ -52,6 +54,7 @@ impl Statistic {
         let values = curve().map(|sample| sample.1);
         let value = match self {
             Self::Max => values.reduce(f64::max)?,
+            Self::TimeOfMax => curve().reduce(|best, it| if it.1 > best.1 { it } else { best })?.0,
             Self::Min => values.reduce(f64::min)?,
             Self::Final => values.last()?,
             Self::Mean => {

@@ -129,3 +129,19 @@ fn a_pipe_network_allocates_nothing_per_step() {
     );
     assert_eq!(short, long);
 }
+
+#[test]
+fn free_surfaces_solids_and_moving_walls_on_cubes_allocate_nothing_per_step() {
+    let [short, long] = allocations(
+        |folder| Box::new(rensei_multiphase::Multiphase::new(folder)),
+        "domain = { min = [0, 0], max = [1, 1], cells = [16, 16] }\ngravity = [0, -1]\nnumerics.block_cells = 8
+        refine = [{ shape.box = { min = [0, 0], max = [0.1, 0.1] }, level = 1 }]
+        materials = { air.density = 1, oil = { density = 8, viscosity = 1 }, water = { density = 10, viscosity = 0.01 } }
+        tensions = [{ between = ['air', 'oil'], tension = 0.01 }]\ninitial.material = 'air'
+        regions = [{ material = 'oil', where = 'y < 0.7' }, { material = 'water', where = 'y < 0.5 + 0.1 * x' }]
+        solids.weed = { density = 9, shear_modulus = 1, shape.box = { min = [0.2, 0], max = [0.3, 0.3] }, anchor = 'y_min' }
+        boundaries = { x_min = { kind = 'inflow', material = 'water', level = 0.3, velocity = ['0.02 * sin(t)', 0] }, y_max = 'open' }
+        walls.disc = { shape.sphere = { centre = [0.7, 0.4], radius = 0.15 }, displacement = ['0.1 * sin(pi * t)', 0] }",
+    );
+    assert_eq!(short, long);
+}

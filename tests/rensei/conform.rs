@@ -12,7 +12,9 @@ fn graded<'a>(ended: &'a Ended, grade: &str) -> Vec<&'a str> {
 #[test]
 fn our_services_conform() {
     let bench = Bench::new();
-    for (solver, skipped) in [("fluid", 0), ("heat", 1), ("pipe", 1), ("structure", 1)] {
+    for (solver, skipped) in
+        [("fluid", 0), ("heat", 1), ("multiphase", 1), ("pipe", 1), ("structure", 1)]
+    {
         let (_service, address) = Running::service(&bench, &[solver]);
         let ended = bench.rensei(&["conform", &address]).expect(0, &[]);
         assert_eq!(graded(&ended, "ok").len(), 13 - skipped, "{}", ended.out);

@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::harness::{Bench, Ended, names_in, project, python};
 
-const FILES: [&str; 5] = ["case", "fluid", "heat", "pipe", "structure"];
+const FILES: [&str; 6] = ["case", "fluid", "heat", "multiphase", "pipe", "structure"];
 
 #[test]
 fn the_schemas_and_the_reference_are_current_and_explain_every_key() {

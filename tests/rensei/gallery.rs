@@ -68,6 +68,7 @@ fn the_validation_page_has_every_check_and_todays_results_of_the_quick_cases() {
         "free-plate",
         "pipe-fsi",
         "shock-tube",
+        "sloshing",
         "taylor-bar",
         "water-hammer",
     ];

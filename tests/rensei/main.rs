@@ -27,6 +27,7 @@ mod manual;
 mod materials;
 mod media;
 mod meshes;
+mod multiphase;
 mod pipes;
 mod processes;
 mod report;

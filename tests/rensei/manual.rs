@@ -113,7 +113,7 @@ fn the_commands_of_every_page_run_without_a_warning() {
         pages().into_iter().filter(|page| !APART.contains(&&**page) && !script(page).is_empty());
     let followed: Vec<String> = all.collect();
     assert!(
-        ["coupling", "fluid", "heat", "pipe", "structure", "limits"]
+        ["coupling", "fluid", "heat", "multiphase", "pipe", "structure", "limits"]
             .iter()
             .all(|name| followed.contains(&format!("docs/{name}.md")))
     );

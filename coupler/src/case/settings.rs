@@ -66,7 +66,7 @@ pub(crate) struct TimeSettings {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ParticipantSettings {
-    /// A built-in one: `"fluid"`, `"heat"`, `"pipe"` or `"structure"`.
+    /// A built-in one: `"fluid"`, `"heat"`, `"multiphase"`, `"pipe"` or `"structure"`.
     pub solver: Option<At<String>>,
     /// Or a program and its arguments, started in the case's folder without a shell.
     pub command: Option<At<Vec<String>>>,

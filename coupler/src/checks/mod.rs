@@ -49,8 +49,15 @@ impl<'a> Check<'a> {
         let (member, line, column, probe) = watched?;
         require_points(&settings.along, line.is_some() && settings.points.is_some())?;
         let unit = match settings.statistic {
-            Statistic::Period | Statistic::CrossingPeriod | Statistic::Crossing => {
-                if line.is_some() { "m" } else { "s" }
+            Statistic::TimeOfMax
+            | Statistic::Period
+            | Statistic::CrossingPeriod
+            | Statistic::Crossing => {
+                if line.is_some() {
+                    "m"
+                } else {
+                    "s"
+                }
             }
             Statistic::Drift => "",
             _ => &probe.unit,

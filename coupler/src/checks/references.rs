@@ -47,7 +47,8 @@ impl Check<'_> {
         let columns = line.map_or(&member.declaration.probes, |line| &line.fields);
         let expected = match (settings.statistic, &self.points, self.against) {
             (
-                Statistic::Period
+                Statistic::TimeOfMax
+                | Statistic::Period
                 | Statistic::CrossingPeriod
                 | Statistic::Crossing
                 | Statistic::Drift,

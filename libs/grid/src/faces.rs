@@ -87,10 +87,14 @@ impl Faces {
         }
     }
 
-    /// Adds a viscous force on one side, of a step that has this `weight`.
-    pub fn rub(&mut self, forces: impl Iterator<Item = (usize, Vector)>, weight: f64) {
-        forces.for_each(|(side, force)| self.friction[side] += weight * force);
-        self.rubbed += weight;
+    /// Adds a viscous force on one side, times its duration.
+    pub fn rub(&mut self, side: usize, impulse: Vector) {
+        self.friction[side] += impulse;
+    }
+
+    /// Counts that duration, once for all sides.
+    pub fn pass(&mut self, duration: f64) {
+        self.rubbed += duration;
     }
 
     /// The mean shear since the last call, over each side's present area.
@@ -112,15 +116,18 @@ impl Faces {
         self.rubbed = 0.0;
     }
 
-    /// The force of the outside pressure on each triangle that feels it.
+    /// The force of the outside pressure, above a `datum`, on each triangle that feels it.
     pub(crate) fn outside_forces(
         &self,
         surface: &Surface,
+        datum: f64,
     ) -> impl Iterator<Item = (usize, Vector)> {
         let count = self.triangles.len();
         self.outside.iter().flat_map(move |&side| {
-            let (face, push) =
-                (side % count, if side < count { -1.0 } else { 1.0 } * self.outside_pressure);
+            let (face, push) = (
+                side % count,
+                if side < count { -1.0 } else { 1.0 } * (self.outside_pressure - datum),
+            );
             let end = self.triangles.get(face + 1).copied().unwrap_or(self.owners.len());
             (self.triangles[face]..end)
                 .map(move |triangle| (triangle, push * surface.area(triangle)))

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use rensei_mesh::{Bounds, Vector};
+use rensei_participant::Space;
 
 use crate::cubes::Selection;
 
@@ -76,6 +77,11 @@ impl Grid {
             blocks,
             selection,
         }
+    }
+
+    /// The box that it fills, as a partner is told.
+    pub fn space(&self) -> Space {
+        Space { min: self.min.into(), max: self.max.into(), dimensions: self.dimensions }
     }
 
     /// The number of cells in its leaves.

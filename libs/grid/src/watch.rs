@@ -25,7 +25,8 @@ impl Watch {
         self.leaves_since.map(|time| {
             format!(
                 "at t = {time:.3e} s part of the wall `{wall}` reached a side of the domain, and \
-                 felt `outside_pressure` in place of the fluid; a larger domain avoids that"
+                 felt `outside_pressure` in place of the fluid; a larger domain avoids that. A side stops no \
+                 structure, but its own `walls` do"
             )
         })
     }

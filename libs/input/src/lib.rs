@@ -4,6 +4,7 @@
 mod document;
 mod error;
 mod expression;
+mod kinded;
 mod memory;
 mod parameters;
 mod schema;
@@ -18,6 +19,7 @@ mod values;
 pub use document::{At, Document};
 pub use error::{Error, ErrorKind, Place, Result, is_near, suggest};
 pub use expression::Expression;
+pub use kinded::{Kinded, OrKind};
 pub use memory::require_memory;
 pub use parameters::{Parameter, Parameters};
 pub use schema::{either, schema_of};

@@ -76,6 +76,11 @@ pub trait Participant: Send {
     }
 }
 
+/// A solver's answer to a call that comes too early.
+pub fn out_of_order() -> Error {
+    Error::run("this request is out of order")
+}
+
 /// The only way for a solver to read a file.
 pub trait Files {
     /// The content of the file that the settings call `name`.

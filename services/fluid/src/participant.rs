@@ -5,7 +5,7 @@ use rensei_input::Result;
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     Advance, Checkpoint, Crossing, Declaration, Field, Files, Finish, Geometry, Interface, Limits,
-    Load, Outcome, Quantity, Reading, Setup, Space, Start, Timeline, Totals, Window,
+    Load, Outcome, Quantity, Reading, Setup, Start, Timeline, Totals, Window, out_of_order,
 };
 
 use crate::gas::PRESSURE;
@@ -14,7 +14,7 @@ use crate::output::{write_frame, write_map_tables};
 use crate::plan::{self, Plan};
 use crate::ports::Port;
 use crate::probes::{Probe, sample};
-use crate::service::{Form, out_of_order};
+use crate::service::Form;
 use crate::settings::Settings;
 use crate::solver::{Solver, finest};
 use crate::steady::settle;
@@ -47,8 +47,7 @@ impl Boxed {
         let Plan { settings, model, walls, ports, probes, lines, .. } = &plan;
         // Cubes near a coupled wall are not known until its partner's mesh is.
         let (models, grid) = (plan.models(walls)?, &model.grid);
-        let space =
-            Space { min: grid.min.into(), max: grid.max.into(), dimensions: grid.dimensions };
+        let space = grid.space();
         let immersed = settings.walls.iter().filter(|(_, wall)| wall.coupled);
         let immersed = immersed.map(|(name, _)| (&**name, Geometry::Adopt(space)));
         let sides = walls
@@ -83,32 +82,19 @@ impl Form for Boxed {
         let mut walls = plan.walls.clone();
         let mut warnings = Vec::new();
         for wall in &mut walls {
-            let is_named = |field: &&(String, String)| field.0 == wall.body.name;
-            let mut reads = start.reads.iter().filter(is_named);
-            let is_coupled = reads.clone().chain(start.writes.iter().filter(is_named)).count() > 0;
+            let is_coupled =
+                start.reads.iter().chain(&start.writes).any(|field| field.0 == wall.name);
             let adopted = start.meshes.iter().find(|(name, _)| *name == wall.name);
             let own = wall.own_mesh.take().filter(|_| is_coupled);
-            if let Some(mesh) = adopted.map(|adopted| &adopted.1).or(own.as_ref()) {
-                wall.body.is_still = !reads.any(|field| field.1 == Quantity::DISPLACEMENT.name);
+            wall.meet(adopted.map(|adopted| &adopted.1).or(own.as_ref()), start, &mut warnings)?;
+            if wall.faces.is_some() {
                 wall.terms =
                     Terms::new(&wall.name, start).map_err(|error| error.at(wall.place.clone()))?;
-                let input = |quantity| {
-                    Field::find(&start.inputs, &wall.name, quantity, 3 * mesh.points.len())
-                };
-                let (displacement, velocity) =
-                    (input(&Quantity::DISPLACEMENT)?, input(&Quantity::VELOCITY)?);
-                wall.adopt(mesh, displacement, velocity)
-                    .map_err(|error| error.at(wall.place.clone()))?;
                 wall.renew_exchange();
                 let instant = Window { number: 0, start: start.time, end: start.time };
                 wall.exchange
                     .iter_mut()
                     .try_for_each(|heat| heat.open(instant, &wall.body.name, &start.inputs))?;
-            } else if wall.surface.triangles.is_empty() {
-                warnings.push(format!(
-                    "the wall `{}` has neither a partner nor a `shape`, and was left out",
-                    wall.name
-                ));
             }
         }
         self.run = None;

@@ -1,10 +1,10 @@
 //! The fluid as a participant: in a box or on blocks, as its settings say.
 
-use rensei_input::{Error, Result};
+use rensei_input::Result;
 use rensei_output::Folder;
 use rensei_participant::{
     Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Files, Finish, Load,
-    Outcome, Participant, Setup, Start, Totals,
+    Outcome, Participant, Setup, Start, Totals, out_of_order,
 };
 
 use crate::fitted::Fitted;
@@ -18,10 +18,6 @@ pub(crate) trait Form: Send {
     fn advance(&mut self, advance: &Advance) -> Result<Crossing>;
     fn save(&mut self, last_window: u64) -> Result<Checkpoint>;
     fn finish(&mut self, finish: Finish) -> Result<Totals>;
-}
-
-pub(crate) fn out_of_order() -> Error {
-    Error::run("this request is out of order")
 }
 
 /// The compressible-flow solver.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use rensei_input::{Error, Result};
+use rensei_input::Result;
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     self as contract, Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Field,
     Files, Finish, Limits, Load, Outcome, Participant, Quantity, Setup, Start, SteadySettings,
-    Timeline, Totals,
+    Timeline, Totals, out_of_order,
 };
 
 use crate::compose::{Composition, compose};
@@ -275,8 +275,4 @@ fn judge(State { books, counts, range, .. }: &State) -> Totals {
         warnings: warnings.into_iter().flatten().collect(),
         ..Totals::default()
     }
-}
-
-fn out_of_order() -> Error {
-    Error::run("this request is out of order")
 }

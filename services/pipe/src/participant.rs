@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use rensei_input::{Error, Place, Result};
+use rensei_input::{Place, Result};
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Files, Finish, Limits,
-    Load, Outcome, Participant, Setup, Start, Timeline, Totals,
+    Load, Outcome, Participant, Setup, Start, Timeline, Totals, out_of_order,
 };
 
 use crate::exchange::{Contact, Exchange};
@@ -301,8 +301,4 @@ fn judge(solver: &Solver) -> Totals {
         warnings: warning.into_iter().collect(),
         ..Totals::default()
     }
-}
-
-fn out_of_order() -> Error {
-    Error::run("this request is out of order")
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use rensei_input::{Error, Result, require_memory};
+use rensei_input::{Result, require_memory};
 use rensei_mesh::Vector;
 use rensei_output::{Folder, Recorder};
 use rensei_participant::{
     self as contract, Abilities, Advance, Checkpoint, Crossing, Declaration, Description, Files,
     Finish, Limits, Load, Outcome, Participant, Quantity, Setup, Start, SteadySettings, Timeline,
-    Totals, Window,
+    Totals, Window, out_of_order,
 };
 
 use crate::compose::{Composition, compose};
@@ -252,8 +252,4 @@ impl Plan {
             ..Outcome::default()
         }
     }
-}
-
-fn out_of_order() -> Error {
-    Error::run("this request is out of order")
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rensei_input::{At, Error, Formula, Length, Place, Result};
 use rensei_mesh::{Surface, Vector};
-use rensei_participant::{Applied, Field, InterfaceMesh, Quantity, Window};
+use rensei_participant::{Applied, Field, InterfaceMesh, Quantity, Start, Window};
 
 pub use self::memory::BodyState;
 pub use self::outline::Outline;
@@ -56,11 +56,12 @@ pub struct Body {
     pub work: f64,
     /// The cells of its partner's mesh, once it has adopted one.
     pub faces: Option<Faces>,
+    /// What such a face feels where it is outside the domain.
+    pub outside_pressure: f64,
     watch: Watch,
     rest: Vec<Vector>,
     mesh: Option<Arc<InterfaceMesh>>,
     motion: Motion,
-    outside_pressure: f64,
 }
 
 impl Body {
@@ -98,8 +99,29 @@ impl Body {
         self.watch.warning(&self.name)
     }
 
+    /// Takes the `mesh` that it has at a `start`, if it is coupled.
+    pub fn meet(
+        &mut self,
+        mesh: Option<&InterfaceMesh>,
+        start: &Start,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let (name, displacement) = (&self.name, &Quantity::DISPLACEMENT);
+        let Some(mesh) = mesh else {
+            let warning = || {
+                format!("the wall `{name}` has neither a partner nor a `shape`, and was left out")
+            };
+            warnings.extend(self.surface.triangles.is_empty().then(warning));
+            return Ok(());
+        };
+        self.is_still = !start.reads.iter().any(|it| it.0 == *name && it.1 == displacement.name);
+        let input = |quantity| Field::find(&start.inputs, name, quantity, 3 * mesh.points.len());
+        let (displacement, velocity) = (input(displacement)?, input(&Quantity::VELOCITY)?);
+        self.adopt(mesh, displacement, velocity).map_err(|error| error.at(self.place.clone()))
+    }
+
     /// Becomes its partner's mesh, with that mesh's initial displacement and velocity.
-    pub fn adopt(
+    fn adopt(
         &mut self,
         mesh: &InterfaceMesh,
         displacement: Option<&[f64]>,
@@ -216,12 +238,14 @@ impl Body {
     }
 
     /// Closes a window of a coupled wall at `time`, and gives its pressure, its shear if the fluid `is_viscous`, and
-    /// its books. `fluid` is the pressure at a point.
+    /// its books, to which it adds the `datum` that the fluid has counted its pressures from. `fluid` is the pressure
+    /// at a point.
     pub fn close(
         &mut self,
         grid: &Grid,
         time: f64,
         is_viscous: bool,
+        datum: f64,
         fluid: impl Fn(Vector) -> f64,
     ) -> Option<(Vec<Field>, Applied)> {
         let (Some(faces), Motion::Coupled { window, from, to }) = (&mut self.faces, &self.motion)
@@ -229,7 +253,16 @@ impl Body {
             return None;
         };
         let pressures = faces.take(&self.surface, grid, fluid);
-        for (triangle, force) in faces.outside_forces(&self.surface) {
+        let wetted =
+            (0..self.surface.triangles.len()).filter(|_| datum != 0.0 && self.wet != Wet::Both);
+        // Beside an atmosphere, the lag of the surface behind the window's middle would swamp the books.
+        let uniform = wetted.map(|triangle| {
+            let middle =
+                |at: u32| self.rest[at as usize] + 0.5 * (from[at as usize] + to[at as usize]);
+            let [a, b, c] = self.surface.triangles[triangle].map(middle);
+            (triangle, -0.5 * datum * (b - a).cross(&(c - a)))
+        });
+        for (triangle, force) in faces.outside_forces(&self.surface, datum).chain(uniform) {
             let ways = self.surface.triangles[triangle]
                 .map(|point| to[point as usize] - from[point as usize]);
             self.impulse -= window.length() * force;

@@ -20,11 +20,12 @@ use crate::plot::{Axis, bounds, varies};
 use crate::run::Run;
 
 /// The arrays that are drawn, in order, with their units.
-const FIELDS: [(&str, &str); 15] = [
+const FIELDS: [(&str, &str); 16] = [
     ("peak_overpressure", "Pa"),
     ("impulse", "Pa·s"),
     ("arrival_time", "s"),
     ("pressure", "Pa"),
+    ("gauge_pressure", "Pa"),
     ("displacement", "m"),
     ("von_mises", "Pa"),
     ("plastic_strain", ""),
@@ -199,7 +200,13 @@ fn scales(
     let last = Frame::open(&frames[frames.len() - 1].1)?;
     let mut fields: Vec<_> =
         FIELDS.into_iter().filter(|field| last.array(field.0).is_some()).collect();
-    fields.sort_by_key(|field| !(is_thermal && field.0 == "temperature"));
+    // Incompressible materials are told apart by their density.
+    let first = if last.array("gauge_pressure").is_some() {
+        Some("density")
+    } else {
+        is_thermal.then_some("temperature")
+    };
+    fields.sort_by_key(|field| Some(field.0) != first);
     let (mut found, mut uniform) = (Vec::new(), None);
     for (name, unit) in fields {
         let sample = |(_, path): &(f64, PathBuf)| {

@@ -7,7 +7,7 @@ use rensei_input::Result;
 use rensei_output::{Folder, OutputSettings, Recorder};
 use rensei_participant::{
     Advance, Checkpoint, Crossing, Declaration, Files, Finish, Geometry, Limits, Load, Outcome,
-    Settling, Setup, Start, SteadySettings, Timeline, Totals, Window,
+    Settling, Setup, Start, SteadySettings, Timeline, Totals, Window, out_of_order,
 };
 
 use super::explicit::Stages;
@@ -19,7 +19,7 @@ use super::plan::{Patch, Plan, bytes_per_cell};
 use super::probes::Probe;
 use super::rim::Partner;
 use crate::participant::interface;
-use crate::service::{Form, out_of_order};
+use crate::service::Form;
 use crate::settings::Settings;
 use crate::walls::{Exchange, Terms};
 

@@ -1,14 +1,11 @@
 //! `[boundaries]`.
 
-use std::fmt;
-
 use rensei_input::{
-    Angle, At, Formula, HeatFlux, Length, Number, Place, Positive, Pressure, Several, Temperature,
-    either,
+    Angle, At, Formula, HeatFlux, Kinded, Length, Number, OrKind, Place, Positive, Pressure,
+    Several, Temperature,
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde::de::{self, Deserializer, IntoDeserializer, MapAccess, Visitor};
 
 use super::{Key, StateSettings};
 
@@ -104,34 +101,12 @@ impl BoundarySettings {
     }
 }
 
-/// A boundary as a table, or as its kind alone.
-#[derive(Debug, JsonSchema)]
-#[schemars(inline)]
-pub(crate) struct BoundaryEntry(
-    #[schemars(schema_with = "either::<BoundaryKind, BoundarySettings>")] pub BoundarySettings,
-);
+pub(crate) type BoundaryEntry = OrKind<BoundarySettings>;
 
-impl<'de> Deserialize<'de> for BoundaryEntry {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        struct Either;
+impl Kinded for BoundarySettings {
+    type Kind = BoundaryKind;
 
-        impl<'de> Visitor<'de> for Either {
-            type Value = BoundarySettings;
-
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a kind such as \"wall\", or a table with `kind`")
-            }
-
-            fn visit_str<E: de::Error>(self, kind: &str) -> Result<BoundarySettings, E> {
-                BoundaryKind::deserialize(kind.into_deserializer())
-                    .map(|kind| BoundarySettings { kind, ..Default::default() })
-            }
-
-            fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<BoundarySettings, A::Error> {
-                BoundarySettings::deserialize(de::value::MapAccessDeserializer::new(table))
-            }
-        }
-
-        deserializer.deserialize_any(Either).map(Self)
+    fn of_kind(kind: BoundaryKind) -> Self {
+        Self { kind, ..Self::default() }
     }
 }

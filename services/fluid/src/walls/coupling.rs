@@ -84,7 +84,9 @@ pub(crate) fn load(tiers: &[Tier], walls: &mut [Wall], step: f64) {
                 .map(|share| (share.face, -share.share * layer.touches[share.sighting].mean.force))
         });
         if let Some(faces) = &mut wall.faces {
-            faces.rub(forces, if step > 0.0 { step } else { 1.0 });
+            let duration = if step > 0.0 { step } else { 1.0 };
+            forces.for_each(|(side, force)| faces.rub(side, duration * force));
+            faces.pass(duration);
         }
         wall.exchange.iter_mut().for_each(|exchange| exchange.book(step));
     }

@@ -87,7 +87,7 @@ impl Wall {
         is_steady: bool,
         gas: impl Fn(Vector) -> f64,
     ) -> Option<(Vec<Field>, Option<Applied>)> {
-        let (mut fields, mut applied) = self.body.close(grid, time, self.skin_counts, gas)?;
+        let (mut fields, mut applied) = self.body.close(grid, time, self.skin_counts, 0.0, gas)?;
         if let Some(exchange) = &self.exchange {
             let (thermal, heat) = exchange.close(&self.name, is_steady);
             fields.extend(thermal);
